@@ -1,0 +1,92 @@
+package protocol
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// Instrument is a symbol taken apart: an option series, or a class's stock.
+type Instrument struct {
+	Class  string
+	Expiry Date
+	Right  Right // zero for the stock
+	Strike int64 // thousandths of a dollar, as OSI has it
+}
+
+// osiTailLen is the length of an option symbol's expiry, right and strike.
+const osiTailLen = 6 + 1 + 8
+
+// ParseSymbol reads an OSI option symbol, padded or not, or a stock's root.
+// Letter case does not matter.
+func ParseSymbol(s string) (Instrument, error) {
+	in, err := parseSymbol(s)
+	if err != nil {
+		return Instrument{}, fmt.Errorf("symbol %s %w", quoted(s), err)
+	}
+	return in, nil
+}
+
+func parseSymbol(s string) (Instrument, error) {
+	s = upperASCII(strings.TrimSpace(s))
+	if isCode(s, MaxRootLen) {
+		return Instrument{Class: s}, nil
+	}
+	cut := max(len(s)-osiTailLen, 0)
+	root, tail := strings.TrimRight(s[:cut], " "), s[cut:]
+	if cut > MaxRootLen || !isCode(root, MaxRootLen) || !isDigits(tail[:6]) || !isDigits(tail[7:]) {
+		return Instrument{}, errors.New("is neither a root of 1 to 6 letters or digits, such as XYZ, nor an OSI option symbol, such as XYZ270115C00045000")
+	}
+	in := Instrument{Class: root}
+	switch tail[6] {
+	case 'C':
+		in.Right = Call
+	case 'P':
+		in.Right = Put
+	default:
+		return Instrument{}, errors.New("needs C or P between its expiry and its strike")
+	}
+	expiry, err := time.Parse("20060102", "20"+tail[:6])
+	if err != nil {
+		return Instrument{}, fmt.Errorf("has the expiry %s, which is no date (YYMMDD)", tail[:6])
+	}
+	in.Expiry = TimeOf(expiry).Date()
+	if in.Strike, _ = strconv.ParseInt(tail[7:], 10, 64); in.Strike == 0 {
+		return Instrument{}, errors.New("has a strike of zero")
+	}
+	return in, nil
+}
+
+// IsStock reports whether the instrument is its class's stock.
+func (in Instrument) IsStock() bool { return in.Right == 0 }
+
+// String gives the symbol: OSI without padding, or the root for a stock.
+func (in Instrument) String() string {
+	if in.IsStock() {
+		return in.Class
+	}
+	right := 'C'
+	if in.Right == Put {
+		right = 'P'
+	}
+	return fmt.Sprintf("%s%s%c%08d", in.Class, in.Expiry.midnight().Format("060102"), right, in.Strike)
+}
+
+// ClassOf returns the class of a symbol in canonical spelling.
+func ClassOf(symbol string) string {
+	if len(symbol) > osiTailLen {
+		return symbol[:len(symbol)-osiTailLen]
+	}
+	return symbol
+}
+
+func canonicalSymbol(s string) (string, error) {
+	if _, err := parseSymbol(s); err != nil {
+		return "", err
+	}
+	return strings.ReplaceAll(upperASCII(strings.TrimSpace(s)), " ", ""), nil
+}
+
+func isDigits(s string) bool { return strings.Trim(s, "0123456789") == "" }

@@ -1,0 +1,67 @@
+package protocol
+
+import "slices"
+
+// Viewer is someone who reads events. Its Filter is the one place that decides
+// who sees what. The zero Viewer is the public.
+type Viewer struct {
+	Operator bool     // sees everything
+	Firms    []string // sees the events about these firms' orders
+}
+
+// Filter returns the event as the viewer may see it, and whether it may.
+func (v Viewer) Filter(e Event) (Event, bool) {
+	if v.Operator {
+		return e, true
+	}
+	switch e.Kind {
+	case EventBBO, EventAuctionStarted, EventAuctionExtended, EventAuctionEnded,
+		EventListed, EventDelisted, EventHalted, EventResumed, EventOpened, EventClosed:
+		return e, true
+	case EventConfigured:
+		return withoutAppointments(e), true
+	case EventTrade:
+		return v.trade(e), true
+	}
+	return e, v.owns(e.Firm)
+}
+
+// FilterReply strips a reply, in place, of what its sender may not see. The
+// refusal of its own command is always left.
+func (v Viewer) FilterReply(r *Reply) {
+	if v.Operator {
+		return
+	}
+	kept := r.Events[:0]
+	for _, e := range r.Events {
+		if e, ok := v.Filter(e); ok || e.Kind == EventRejected {
+			kept = append(kept, e)
+		}
+	}
+	r.Events = kept
+}
+
+func (v Viewer) owns(firm string) bool { return firm != "" && slices.Contains(v.Firms, firm) }
+
+func (v Viewer) trade(e Event) Event {
+	bought, sold := v.owns(e.BuyFirm), v.owns(e.SellFirm)
+	if !bought {
+		e.BuyFirm, e.BuyID = "", ""
+	}
+	if !sold {
+		e.SellFirm, e.SellID = "", ""
+	}
+	if !bought && !sold {
+		e.Rule, e.Auction = 0, 0
+	}
+	return e
+}
+
+func withoutAppointments(e Event) Event {
+	if e.Change != nil && e.Change.Settings != nil {
+		change, settings := *e.Change, e.Change.Settings.Public()
+		change.Settings = &settings
+		e.Change = &change
+	}
+	return e
+}
