@@ -118,7 +118,7 @@ func (c *Command) Owner() (firm, id string) {
 
 // envelope lists the fields that any command may carry.
 func (c *Command) envelope(f form) {
-	f.text("stream", &c.Stream, nameText, optional)
+	f.text("stream", &c.Stream, streamText, optional)
 	f.count("n", &c.N, optional)
 	f.text("sender", &c.Sender, nameText, optional)
 	f.flag("voided", &c.Voided, optional)

@@ -2,8 +2,8 @@ package protocol
 
 // Class creates a class, or changes the settings that it names.
 type Class struct {
-	Class string
-	Settings
+	Class    string
+	Settings Settings
 }
 
 func (*Class) kind() bodyKind { return kindClass }

@@ -63,8 +63,8 @@ type Change struct {
 	Venue    *Venue
 }
 
-// fields lists what follows the event's kind.
 func (e *Event) fields(f form) {
+	f.word("event", (*uint8)(&e.Kind), eventWords, required)
 	f.count("seq", &e.Seq, required)
 	f.number("i", &e.I, wholeNumber, required)
 	f.number("at", (*int64)(&e.At), timeNumber, required)
@@ -212,7 +212,6 @@ func (e *Error) fields(f form) {
 
 func eventItem(e *Event, f form) {
 	f.openObject()
-	f.word("event", (*uint8)(&e.Kind), eventWords, required)
 	e.fields(f)
 	f.close()
 }

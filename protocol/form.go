@@ -92,6 +92,8 @@ type numberKind struct {
 	min, max int64
 }
 
+func (k *numberKind) holds(n int64) bool { return k.min <= n && n <= k.max }
+
 var (
 	wholeNumber = &numberKind{name: "integer", parse: parseWhole, append: appendWhole, bare: true, min: math.MinInt64, max: math.MaxInt64}
 	ratioNumber = &numberKind{name: "integer", parse: parseWhole, append: appendWhole, bare: true, fallback: 1, min: math.MinInt64, max: math.MaxInt64}

@@ -3,7 +3,6 @@ package protocol
 import (
 	"errors"
 	"fmt"
-	"strconv"
 	"strings"
 	"time"
 )
@@ -48,12 +47,13 @@ func parseSymbol(s string) (Instrument, error) {
 	default:
 		return Instrument{}, errors.New("needs C or P between its expiry and its strike")
 	}
-	expiry, err := time.Parse("20060102", "20"+tail[:6])
-	if err != nil {
+	year, month, day := atoi(tail[:2]), time.Month(atoi(tail[2:4])), atoi(tail[4:6])
+	expiry := time.Date(2000+year, month, day, 0, 0, 0, 0, time.UTC)
+	if expiry.Month() != month { // time.Date carries what is too much into the next month
 		return Instrument{}, fmt.Errorf("has the expiry %s, which is no date (YYMMDD)", tail[:6])
 	}
 	in.Expiry = TimeOf(expiry).Date()
-	if in.Strike, _ = strconv.ParseInt(tail[7:], 10, 64); in.Strike == 0 {
+	if in.Strike = int64(atoi(tail[7:])); in.Strike == 0 {
 		return Instrument{}, errors.New("has a strike of zero")
 	}
 	return in, nil
@@ -89,4 +89,19 @@ func canonicalSymbol(s string) (string, error) {
 	return strings.ReplaceAll(upperASCII(strings.TrimSpace(s)), " ", ""), nil
 }
 
-func isDigits(s string) bool { return strings.Trim(s, "0123456789") == "" }
+func isDigits(s string) bool {
+	for i := range len(s) {
+		if !isDigit(s[i]) {
+			return false
+		}
+	}
+	return true
+}
+
+// atoi reads digits that isDigits has passed.
+func atoi(digits string) (n int) {
+	for i := range len(digits) {
+		n = n*10 + int(digits[i]-'0')
+	}
+	return n
+}

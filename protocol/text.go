@@ -13,17 +13,28 @@ type textKind struct {
 	// canonical checks s and gives its one spelling. Its error completes a
 	// sentence whose subject is s.
 	canonical func(s string) (string, error)
-	// recurs says that few values come often, so a decoder should share them.
-	recurs bool
+	// shared is set if few values come often, so a decoder should share them.
+	shared int
 }
 
+// The kinds of text that a decoder shares, each in a table of its own.
+const (
+	notShared = iota
+	sharedFirms
+	sharedSymbols
+	sharedStreams
+	sharedNames
+	sharedKinds
+)
+
 var (
-	firmText    = &textKind{"firm", codeOf(MaxFirmLen), true}
-	classText   = &textKind{"class", codeOf(MaxRootLen), true}
-	symbolText  = &textKind{"symbol", canonicalSymbol, true}
-	idText      = &textKind{"id", printableOf(MaxIDLen), false}
-	nameText    = &textKind{"name", printableOf(MaxNameLen), true}
-	messageText = &textKind{"text", func(s string) (string, error) { return s, nil }, false}
+	firmText    = &textKind{"firm", codeOf(MaxFirmLen), sharedFirms}
+	classText   = &textKind{"class", codeOf(MaxRootLen), notShared}
+	symbolText  = &textKind{"symbol", canonicalSymbol, sharedSymbols}
+	idText      = &textKind{"id", printableOf(MaxIDLen), notShared}
+	streamText  = &textKind{"name", printableOf(MaxNameLen), sharedStreams}
+	nameText    = &textKind{"name", printableOf(MaxNameLen), sharedNames}
+	messageText = &textKind{"text", func(s string) (string, error) { return s, nil }, notShared}
 )
 
 // ParseFirm checks a firm's name and gives it in upper case.

@@ -19,6 +19,8 @@ func (w words) spell(value uint8) string {
 	return strconv.Itoa(int(value))
 }
 
+func (w words) has(value uint64) bool { return value < uint64(len(w)) && w[value] != "" }
+
 // find looks s up in any letter case. Its error completes a sentence whose
 // subject is s.
 func (w words) find(s string) (uint8, error) {

@@ -1,0 +1,277 @@
+package protocol
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+
+	"github.com/tinylib/msgp/msgp"
+
+	"strikebook/internal/pack"
+)
+
+// Decoder reads msgpack. Each method reads one value from the front of data
+// and returns the rest; nothing that it gives points into data. Keep a Decoder
+// for many values: it shares the strings that recur. The zero value is ready,
+// for one goroutine at a time.
+type Decoder struct {
+	// Reuse lets the next command of the same type overwrite a command's Body.
+	Reuse bool
+
+	r      packReader
+	bodies [kindCount]Body
+}
+
+// Command reads a command, and checks its form as Validate does.
+func (d *Decoder) Command(data []byte, c *Command) (rest []byte, err error) {
+	r := d.start(data, false)
+	r.word("type", &r.kind, bodyWords, required)
+	if r.ok() {
+		c.Body = d.body(bodyKind(r.kind))
+		r.openObject()
+		c.Body.fields(r)
+		r.close()
+		c.packedEnvelope(r)
+	}
+	if rest, err = r.finish(); err != nil {
+		return nil, err
+	}
+	if err := c.checkShape(); err != nil {
+		return nil, err
+	}
+	return rest, c.checkUnfit()
+}
+
+func (d *Decoder) body(kind bodyKind) Body {
+	if !d.Reuse || d.bodies[kind] == nil {
+		d.bodies[kind] = newBody[kind]()
+	}
+	return d.bodies[kind]
+}
+
+// Event reads an event. Fields from a later version are left out.
+func (d *Decoder) Event(data []byte, e *Event) (rest []byte, err error) {
+	*e = Event{}
+	return d.readArray(data, e.fields)
+}
+
+// Reply reads a reply.
+func (d *Decoder) Reply(data []byte, r *Reply) (rest []byte, err error) {
+	return d.readArray(data, r.fields)
+}
+
+func (d *Decoder) readArray(data []byte, fields func(form)) ([]byte, error) {
+	r := d.start(data, true)
+	fields(r)
+	return r.finish()
+}
+
+func (d *Decoder) start(data []byte, lenient bool) *packReader {
+	r := &d.r
+	r.data, r.err, r.lenient, r.left = data, nil, lenient, 1
+	r.openObject()
+	return r
+}
+
+// packReader is the form that reads msgpack.
+type packReader struct {
+	firstError
+	lenient bool // as for jsonReader
+	kind    uint8
+	data    []byte
+	left    int // values in the open array
+	outer   []int
+	shared  [sharedKinds]sharedTexts
+}
+
+func (r *packReader) finish() ([]byte, error) {
+	r.close()
+	rest := r.data
+	r.data = nil
+	return rest, r.err
+}
+
+func (*packReader) reading() bool { return true }
+
+// next moves to a field, and reports whether it has a value to read.
+func (r *packReader) next(name string, p presence) bool {
+	if r.left > 0 && r.err == nil {
+		r.left--
+		switch {
+		case len(r.data) == 0:
+			r.check(name, msgp.ErrShortBytes)
+		case r.data[0] == packNull && p.null != nil:
+			r.data = r.data[1:]
+			p.record(false, true)
+			return false
+		case r.data[0] != packNil:
+			p.record(true, false)
+			return true
+		default:
+			r.data = r.data[1:]
+		}
+	}
+	if p.record(false, false); p.required && r.err == nil {
+		r.err = errMissing(name)
+	}
+	return false
+}
+
+func (r *packReader) check(name string, err error) {
+	if err != nil {
+		r.fail(fmt.Errorf("field %q: %w", name, err))
+	}
+}
+
+func (r *packReader) text(name string, v *string, kind *textKind, p presence) {
+	if !r.next(name, p) {
+		*v = ""
+		return
+	}
+	raw, rest, err := msgp.ReadStringZC(r.data)
+	if err != nil {
+		r.check(name, err)
+		return
+	}
+	r.data = rest
+	if kind.shared == notShared {
+		*v, err = kind.canonical(string(raw))
+	} else {
+		*v, err = r.shared[kind.shared].get(raw, kind)
+	}
+	if err != nil {
+		r.fail(errValue(name, string(raw), err))
+	}
+}
+
+func (r *packReader) integer(name string) int64 {
+	if c := r.data[0]; c <= math.MaxInt8 {
+		r.data = r.data[1:]
+		return int64(c)
+	}
+	n, rest, err := msgp.ReadInt64Bytes(r.data)
+	r.data = rest
+	r.check(name, err)
+	return n
+}
+
+func (r *packReader) word(name string, v *uint8, w words, p presence) {
+	if *v = 0; !r.next(name, p) {
+		return
+	}
+	if n := r.integer(name); w.has(uint64(n)) {
+		*v = uint8(n)
+	} else if !r.lenient {
+		r.fail(errValue(name, strconv.FormatInt(n, 10), w.errUnknown()))
+	}
+}
+
+func (r *packReader) flag(name string, v *bool, p presence) {
+	if *v = false; r.next(name, p) {
+		var err error
+		*v, r.data, err = msgp.ReadBoolBytes(r.data)
+		r.check(name, err)
+	}
+}
+
+func (r *packReader) number(name string, v *int64, kind *numberKind, p presence) {
+	if *v = 0; r.next(name, p) {
+		if *v = r.integer(name); !kind.holds(*v) {
+			r.fail(errValue(name, strconv.FormatInt(*v, 10), errTooLarge))
+		}
+	}
+}
+
+func (r *packReader) count(name string, v *uint64, p presence) {
+	if *v = 0; r.next(name, p) {
+		n := r.integer(name)
+		if *v = uint64(n); n < 0 {
+			r.fail(errValue(name, strconv.FormatInt(n, 10), errNegative))
+		}
+	}
+}
+
+// length reads an array's header. Every item takes a byte, so a length beyond
+// the input is false.
+func (r *packReader) length(name string) int {
+	n, rest, err := msgp.ReadArrayHeaderBytes(r.data)
+	if err == nil && uint64(n) > uint64(len(rest)) {
+		err = msgp.ErrShortBytes
+	}
+	if err != nil {
+		r.check(name, err)
+		return 0
+	}
+	r.data = rest
+	return int(n)
+}
+
+func (r *packReader) open(n int) { r.outer, r.left = append(r.outer, r.left), n }
+
+func (r *packReader) openList(name string, _, limit int, p presence) int {
+	if !r.next(name, p) {
+		return absent
+	}
+	n := r.length(name)
+	if n > limit {
+		r.fail(errTooMany(name, n, limit))
+		return absent
+	}
+	r.open(n)
+	return n
+}
+
+func (r *packReader) openMember(name string, _ bool) bool {
+	there := r.next(name, optional)
+	if there {
+		r.open(r.length(name))
+	}
+	return there
+}
+
+func (r *packReader) openObject() {
+	const name = "array of fields"
+	n := 0
+	if r.next(name, required) {
+		n = r.length(name)
+	}
+	r.open(n)
+}
+
+func (r *packReader) close() {
+	for ; r.left > 0 && r.ok(); r.left-- {
+		if !r.lenient && !msgp.IsNil(r.data) {
+			r.err = errors.New("it has more fields than this version knows")
+			break
+		}
+		r.data, r.err = pack.Skip(r.data)
+	}
+	r.left, r.outer = r.outer[len(r.outer)-1], r.outer[:len(r.outer)-1]
+}
+
+// sharedTexts remembers the canonical spelling of texts that it has checked.
+type sharedTexts struct {
+	last  string
+	known map[string]string
+}
+
+func (s *sharedTexts) get(raw []byte, kind *textKind) (string, error) {
+	const maxKnown = 1 << 15
+	if s.last == string(raw) && len(raw) > 0 {
+		return s.last, nil
+	}
+	text, ok := s.known[string(raw)]
+	if !ok {
+		var err error
+		if text, err = kind.canonical(string(raw)); err != nil {
+			return "", err
+		}
+		if s.known == nil || len(s.known) == maxKnown {
+			s.known = map[string]string{}
+		}
+		s.known[text] = text
+	}
+	s.last = text
+	return text, nil
+}
