@@ -1,0 +1,102 @@
+package cli
+
+import (
+	"encoding/json"
+	"io"
+	"os"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+)
+
+const jsonFlag = "json"
+
+// JSON reports whether --json was given.
+func JSON(cmd *cobra.Command) bool {
+	on, _ := cmd.Flags().GetBool(jsonFlag)
+	return on
+}
+
+// WriteJSON writes v as one line of JSON.
+func WriteJSON(w io.Writer, v any) error {
+	enc := json.NewEncoder(w)
+	enc.SetEscapeHTML(false)
+	return enc.Encode(v)
+}
+
+// Print writes a verb's result: v with --json, and otherwise what text writes.
+func Print(cmd *cobra.Command, v any, text func(io.Writer) error) error {
+	if JSON(cmd) {
+		return WriteJSON(cmd.OutOrStdout(), v)
+	}
+	return text(cmd.OutOrStdout())
+}
+
+// IsTerminal reports whether w is a terminal.
+func IsTerminal(w io.Writer) bool {
+	f, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(f.Fd()))
+}
+
+// Safe spells out whatever a terminal would obey or hide: control characters,
+// line ends, direction marks and bytes that are not UTF-8.
+func Safe(s string) string {
+	var b strings.Builder
+	kept := 0
+	for i := 0; i < len(s); {
+		r, size := utf8.DecodeRuneInString(s[i:])
+		if !unicode.IsPrint(r) || r == utf8.RuneError && size == 1 {
+			b.WriteString(s[kept:i])
+			b.WriteString(strings.Trim(strconv.Quote(s[i:i+size]), `"`))
+			kept = i + size
+		}
+		i += size
+	}
+	if kept == 0 {
+		return s
+	}
+	return b.String() + s[kept:]
+}
+
+// safeLines is Safe for text of several lines.
+func safeLines(s string) string {
+	lines := strings.Split(strings.TrimRight(s, "\n"), "\n")
+	for i, line := range lines {
+		lines[i] = Safe(strings.ReplaceAll(line, "\t", "  "))
+	}
+	return strings.Join(lines, "\n")
+}
+
+// Count writes a whole number with commas: 1,234,567.
+func Count[N ~int | ~int64 | ~uint64](n N) string {
+	s, first := strconv.FormatUint(uint64(n), 10), 0
+	if n < 0 {
+		s, first = strconv.FormatInt(int64(n), 10), 1
+	}
+	for i := len(s) - 3; i > first; i -= 3 {
+		s = s[:i] + "," + s[i:]
+	}
+	return s
+}
+
+// Plural counts a noun: "1 command", "2,000 commands".
+func Plural[N ~int | ~int64 | ~uint64](n N, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return Count(n) + " " + noun
+}
+
+// Duration writes a measured time to three figures: 412ms, 1.25s.
+func Duration(d time.Duration) string {
+	unit := time.Duration(1)
+	for d.Abs()/unit >= 1000 && unit < time.Second {
+		unit *= 10
+	}
+	return d.Round(unit).String()
+}

@@ -1,0 +1,102 @@
+package testaid
+
+import (
+	"bytes"
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"sync"
+	"syscall"
+	"testing"
+)
+
+var builds sync.Map // of a program's name to its func() (string, error)
+
+// Program returns the path of "core" or "replay", built from this checkout.
+func Program(t testing.TB, name string) string {
+	t.Helper()
+	once, _ := builds.LoadOrStore(name, sync.OnceValues(func() (string, error) { return build(name) }))
+	path, err := once.(func() (string, error))()
+	if err != nil {
+		t.Fatalf("building %s: %v", name, err)
+	}
+	return path
+}
+
+// build links into one directory a checkout, under a lock, so that all the
+// packages of a test run share one link: go build leaves a current binary alone.
+func build(name string) (string, error) {
+	out, err := exec.Command("go", "env", "GOMOD", "GOCACHE").Output()
+	if err != nil {
+		return "", err
+	}
+	goMod, cache, _ := strings.Cut(strings.TrimSpace(string(out)), "\n")
+	root := filepath.Dir(goMod)
+	dir := filepath.Join(cache, fmt.Sprintf("strikebook-%.6x", sha256.Sum256([]byte(root))))
+	if err := errors.Join(os.MkdirAll(dir, 0o755), touchSources(root)); err != nil {
+		return "", err
+	}
+	lock, err := os.Open(dir)
+	if err != nil {
+		return "", err
+	}
+	defer lock.Close()
+	if err := syscall.Flock(int(lock.Fd()), syscall.LOCK_EX); err != nil {
+		return "", err
+	}
+	path := filepath.Join(dir, name)
+	cmd := exec.Command("go", "build", "-buildvcs=false", "-o", path, "./cmd/"+name)
+	cmd.Dir = root
+	if out, err := cmd.CombinedOutput(); err != nil {
+		return "", fmt.Errorf("%w\n%s", err, out)
+	}
+	return path, nil
+}
+
+// touchSources lists every directory, which tells go test that its cached
+// result depends on the files there, though the test does not import them.
+func touchSources(root string) error {
+	return filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
+		if err == nil && path != root && entry.IsDir() && strings.HasPrefix(entry.Name(), ".") {
+			return filepath.SkipDir
+		}
+		return err
+	})
+}
+
+// Result is what a program printed, and its exit status.
+type Result struct {
+	Stdout, Stderr string
+	Status         int
+}
+
+// Run runs "core" or "replay" to its end, with stdin as its input.
+func Run(t testing.TB, stdin, program string, args ...string) Result {
+	t.Helper()
+	path := Program(t, program)
+	ctx, cancel := context.WithTimeout(t.Context(), 2*Patience)
+	defer cancel()
+	var stdout, stderr bytes.Buffer
+	cmd := exec.CommandContext(ctx, path, args...)
+	cmd.Stdin, cmd.Stdout, cmd.Stderr = strings.NewReader(stdin), &stdout, &stderr
+	if err := cmd.Run(); err != nil && (cmd.ProcessState == nil || ctx.Err() != nil) {
+		t.Fatalf("%s %q: %v\n%s", program, args, err, &stderr)
+	}
+	return Result{stdout.String(), stderr.String(), cmd.ProcessState.ExitCode()}
+}
+
+// Output is Run for a program that must succeed. It returns standard output.
+func Output(t testing.TB, stdin, program string, args ...string) string {
+	t.Helper()
+	r := Run(t, stdin, program, args...)
+	if r.Status != 0 {
+		t.Fatalf("%s %q: exit status %d\n%.4000s\n%s", program, args, r.Status, r.Stdout, r.Stderr)
+	}
+	return r.Stdout
+}
