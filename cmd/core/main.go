@@ -19,15 +19,12 @@ func program() *cobra.Command {
   core status                look at its members`,
 	}
 	cobra.EnableCommandSorting = false
-	addGroup(root, "Run a cluster:",
-	// one verb a line, each from its own file
-	)
-	addGroup(root, "Trade and look:",
-	// one verb a line, each from its own file
-	)
-	addGroup(root, "Operate:",
-	// one verb a line, each from its own file
-	)
+	addGroup(root, "Run a cluster:")// one verb a line, each from its own file
+
+	addGroup(root, "Trade and look:")// one verb a line, each from its own file
+
+	addGroup(root, "Operate:")// one verb a line, each from its own file
+
 	return root
 }
 
