@@ -56,6 +56,10 @@ const (
 	// Goodbye is the server's last frame. Its one item is a reply whose error
 	// stands for every command not yet answered.
 	Goodbye
+	// Leader names the cluster's leader: the node's id, the leader's id and the
+	// leader's URL. It is the server's first frame, and comes again with the
+	// next replies after a change. A client saves a hop by moving there.
+	Leader
 )
 
 const lengthBytes = 4
