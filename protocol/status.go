@@ -1,0 +1,131 @@
+package protocol
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// The roles of a node in Raft.
+const (
+	RoleLeader    = "leader"
+	RoleFollower  = "follower"
+	RoleCandidate = "candidate"
+	// RoleUnreachable is only ever said of another member.
+	RoleUnreachable = "unreachable"
+)
+
+// The parts that a member may have in elections and commits.
+const (
+	SuffrageVoter   = "voter"
+	SuffrageJoining = "joining" // gets its vote once it has caught up
+	SuffrageStandby = "standby" // keeps a copy, and never votes
+)
+
+// How a member's chain hash compares with that of the node that reports on it.
+const (
+	HashAgrees  = "agrees"
+	HashDiffers = "differs"
+	HashUnknown = "unknown"
+)
+
+// Status is what one node knows of itself and its cluster, without asking.
+type Status struct {
+	ID      string `json:"id"`
+	Role    string `json:"role"`
+	Leader  string `json:"leader"`  // its id; empty while there is none
+	Cluster string `json:"cluster"` // empty until the node has founded or joined one
+	Epoch   uint64 `json:"epoch"`
+	Seq     uint64 `json:"seq"`
+	Hash    string `json:"hash"` // the chain hash at Seq, in hex
+	Time    Time   `json:"time"` // the exchange's clock at Seq
+	Term    uint64 `json:"term"`
+	Index   uint64 `json:"index"` // of the last Raft entry applied
+	Rules   int64  `json:"rules"` // the version in force
+
+	Ready   bool   `json:"ready"`
+	Problem string `json:"problem,omitempty"` // why the node is not ready
+
+	SnapshotSeq uint64 `json:"snapshot_seq"`
+	// Backfilling says that the node caught up by snapshot, and is still
+	// fetching the history before it.
+	Backfilling bool `json:"backfilling"`
+
+	Members []Member `json:"members"` // by id, this node included
+}
+
+// Member is one node of a cluster, as another last heard of it.
+type Member struct {
+	ID       string `json:"id"`
+	Address  string `json:"address"`       // for Raft
+	URL      string `json:"url,omitempty"` // for clients
+	Suffrage string `json:"suffrage"`
+	Role     string `json:"role"`
+	Seq      uint64 `json:"seq"`
+	Hash     string `json:"hash"`
+	Lag      uint64 `json:"lag"` // commands behind the member that is furthest on
+	// Agreement compares hashes at the latest seq that both nodes have reached.
+	Agreement string `json:"agreement"`
+	Rules     int64  `json:"rules"` // the highest version that it can run
+	// ClockOffsetMS is how far its wall clock is ahead of the reporting node's.
+	ClockOffsetMS int64 `json:"clock_offset_ms"`
+}
+
+// Joiner asks for a running node with an empty directory to be made a member.
+type Joiner struct {
+	ID      string `json:"id"`
+	Address string `json:"address"` // for Raft
+	Standby bool   `json:"standby,omitempty"`
+	// Replaces names a member that leaves once this one has caught up.
+	Replaces string `json:"replaces,omitempty"`
+}
+
+// SnapshotInfo says what state a snapshot holds.
+type SnapshotInfo struct {
+	Node  string `json:"node"`
+	Seq   uint64 `json:"seq"`
+	Hash  string `json:"hash"`
+	Bytes int64  `json:"bytes"`
+}
+
+// Cursor is the place of one event in history. Its epoch tells a seq that a
+// recovery lost from the same number used again; zero means the current one.
+type Cursor struct {
+	Epoch uint64
+	Seq   uint64
+	I     int64
+}
+
+// ParseCursor reads epoch.seq.i, the id of a server-sent event.
+func ParseCursor(s string) (Cursor, error) {
+	var numbers [3]uint64
+	parts := strings.SplitN(s, ".", len(numbers)+1)
+	ok := len(parts) == len(numbers)
+	for i := 0; ok && i < len(numbers); i++ {
+		var err error
+		numbers[i], err = strconv.ParseUint(parts[i], 10, 62)
+		ok = err == nil
+	}
+	if !ok {
+		return Cursor{}, fmt.Errorf("cursor %s is not epoch.seq.i, such as 1.204.0", quoted(s))
+	}
+	return Cursor{Epoch: numbers[0], Seq: numbers[1], I: int64(numbers[2])}, nil
+}
+
+// Next returns the place just after c: where a reader resumes that has seen c.
+func (c Cursor) Next() Cursor {
+	c.I++
+	return c
+}
+
+// String gives epoch.seq.i.
+func (c Cursor) String() string { return fmt.Sprintf("%d.%d.%d", c.Epoch, c.Seq, c.I) }
+
+// MarshalText gives epoch.seq.i.
+func (c Cursor) MarshalText() ([]byte, error) { return []byte(c.String()), nil }
+
+// UnmarshalText reads epoch.seq.i.
+func (c *Cursor) UnmarshalText(text []byte) (err error) {
+	*c, err = ParseCursor(string(text))
+	return err
+}
