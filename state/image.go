@@ -1,0 +1,137 @@
+package state
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/binary"
+	"io"
+	"sync"
+
+	"strikebook/internal/pack"
+	"strikebook/matching"
+	"strikebook/protocol"
+)
+
+// Image is a machine as it was at one seq. Capturing one is brief; the work of
+// encoding it can then go on beside the machine.
+//
+// It is stored as its format (1 byte), its digest (32), and three sections,
+// each after its length (8, little-endian): the machine, the exchange, and the
+// extras. The digest covers the first two, which follow from the commands
+// alone. Equal states give equal bytes.
+type Image struct {
+	Seq   uint64
+	Time  protocol.Time
+	Hash  Hash
+	Epoch uint64
+
+	machine  savedMachine
+	exchange *matching.Image
+	epochs   []EpochStart
+	kept     [][]keptReply // for each of machine.Streams
+	log      pagedLog
+
+	once     sync.Once
+	sections [2][]byte
+	digest   Hash
+	err      error
+}
+
+const imageFormat = 1
+
+type savedMachine struct {
+	Seq     uint64
+	Time    int64
+	Chain   []byte
+	Streams []savedStream // longest idle first
+}
+
+type savedStream struct {
+	_msgpack     struct{} `msgpack:",as_array"` //nolint:unused // read by the encoder
+	Sender, Name string
+	N, Seq       uint64
+	Digest       uint64
+	At           int64
+}
+
+// savedExtras is what a replay of the same commands need not make again:
+// replies hold message text, which a later version may word differently.
+type savedExtras struct {
+	Epochs  []EpochStart
+	Replies [][]savedReply // for each stream, oldest first
+}
+
+type savedReply struct {
+	_msgpack    struct{} `msgpack:",as_array"` //nolint:unused // read by the encoder
+	Seq, Digest uint64
+	Events      []byte
+}
+
+// Capture returns the machine as it is now.
+func (m *Machine) Capture() *Image {
+	im := &Image{
+		Seq: m.seq, Time: m.now, Hash: m.Hash(), Epoch: m.Epoch(),
+		machine:  savedMachine{Seq: m.seq, Time: int64(m.now), Chain: m.chain.save()},
+		exchange: m.exchange.Capture(),
+		epochs:   m.Epochs(),
+		log:      m.streams.window.log,
+	}
+	for place := m.streams.byUse.Front(); place != nil; place = place.Next() {
+		s := place.Value.(*stream)
+		im.machine.Streams = append(im.machine.Streams, savedStream{Sender: s.sender, Name: s.name, N: s.n, Seq: s.seq, Digest: s.digest, At: int64(s.at)})
+		im.kept = append(im.kept, s.kept)
+	}
+	return im
+}
+
+// Digest returns a hash of the state. Every machine that applied the same
+// commands has the same one, whatever its epoch and kept replies.
+func (im *Image) Digest() Hash {
+	im.once.Do(im.encode)
+	return im.digest
+}
+
+func (im *Image) encode() {
+	var exchange bytes.Buffer
+	if _, im.err = im.exchange.WriteTo(&exchange); im.err != nil {
+		return
+	}
+	im.sections[0], im.err = pack.Marshal(im.machine)
+	im.sections[1] = exchange.Bytes()
+	im.digest = digestOf(im.sections[0], im.sections[1])
+}
+
+func digestOf(machine, exchange []byte) (h Hash) {
+	sha := sha256.New()
+	sha.Write(machine)
+	sha.Write(exchange)
+	sha.Sum(h[:0])
+	return h
+}
+
+// WriteTo writes the image in the form that Load reads.
+func (im *Image) WriteTo(w io.Writer) (int64, error) {
+	if im.once.Do(im.encode); im.err != nil {
+		return 0, im.err
+	}
+	extras, err := pack.Marshal(im.extras())
+	if err != nil {
+		return 0, err
+	}
+	parts := []io.Reader{bytes.NewReader(append([]byte{imageFormat}, im.digest[:]...))}
+	for _, section := range [...][]byte{im.sections[0], im.sections[1], extras} {
+		length := binary.LittleEndian.AppendUint64(nil, uint64(len(section)))
+		parts = append(parts, bytes.NewReader(length), bytes.NewReader(section))
+	}
+	return io.Copy(w, io.MultiReader(parts...))
+}
+
+func (im *Image) extras() savedExtras {
+	extras := savedExtras{Epochs: im.epochs, Replies: make([][]savedReply, len(im.kept))}
+	for i, kept := range im.kept {
+		for _, r := range kept {
+			extras.Replies[i] = append(extras.Replies[i], savedReply{Seq: r.Seq, Digest: r.Digest, Events: im.log.read(r)})
+		}
+	}
+	return extras
+}
