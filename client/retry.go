@@ -1,0 +1,77 @@
+package client
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"strikebook/internal/wire"
+	"strikebook/protocol"
+)
+
+const (
+	firstPause   = 2 * time.Millisecond
+	longestPause = 250 * time.Millisecond
+
+	// firstContactTimeout replaces Config.Timeout until some node has answered:
+	// a wrong address should not take long to report, yet a node that is just
+	// starting should be waited for.
+	firstContactTimeout = 3 * time.Second
+)
+
+var errClosed = errors.New("the client was closed")
+
+func unanswered(message string, unknown bool) *protocol.Error {
+	return &protocol.Error{Code: protocol.CodeUnavailable, Message: message, Unknown: unknown}
+}
+
+// passing reports whether another try, or another node, may do better.
+func passing(err error) bool {
+	refusal, ok := errors.AsType[*protocol.Error](err)
+	if !ok {
+		return !errors.Is(err, wire.ErrMalformed) && !errors.Is(err, wire.ErrTooLarge)
+	}
+	switch refusal.Code {
+	case protocol.CodeNoLeader, protocol.CodeUnavailable, protocol.CodeOverloaded, protocol.CodeRateLimited:
+		return true
+	}
+	return false
+}
+
+// pause waits before another try at what has been failing with err since the
+// given time, or returns the reason to give up. The pause is a tenth of the
+// outage so far, so a quick election is noticed quickly and a long outage is
+// not made worse.
+func (c *Client) pause(ctx context.Context, since time.Time, err error) error {
+	if ctx.Err() != nil {
+		return context.Cause(ctx)
+	}
+	if !passing(err) {
+		return err
+	}
+	timeout, outage := c.config.Timeout, time.Since(since)
+	if !c.nodes.everAnswered() {
+		timeout = min(timeout, firstContactTimeout)
+	}
+	if outage >= timeout {
+		final := unanswered(fmt.Sprintf("gave up after %s: %s", timeout, err), false)
+		if refusal, ok := errors.AsType[*protocol.Error](err); ok {
+			final.Code = refusal.Code
+		}
+		return final
+	}
+	select {
+	case <-time.After(min(max(outage/10, firstPause), longestPause)):
+		return nil
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	}
+}
+
+// bind returns a context that also ends when the client is closed.
+func (c *Client) bind(ctx context.Context) (context.Context, context.CancelCauseFunc) {
+	ctx, cancel := context.WithCancelCause(ctx)
+	unbind := context.AfterFunc(c.life, func() { cancel(errClosed) })
+	return ctx, func(cause error) { unbind(); cancel(cause) }
+}

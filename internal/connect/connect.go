@@ -1,0 +1,80 @@
+// Package connect gives every verb that talks to a cluster the same flags.
+package connect
+
+import (
+	"crypto/tls"
+	"crypto/x509"
+	"fmt"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"strikebook/client"
+	"strikebook/internal/cli"
+)
+
+// DevAddresses are where core dev listens, and so the default of --cluster.
+var DevAddresses = []string{"127.0.0.1:7001", "127.0.0.1:7002", "127.0.0.1:7003"}
+
+// Options are the values of the flags.
+type Options struct {
+	// URLs is empty unless --cluster was given.
+	URLs []string
+
+	token, tokenFile, caFile string
+	timeout                  time.Duration
+}
+
+// Flags adds --cluster, --token, --token-file, --ca and --timeout to cmd and
+// the verbs below it.
+func Flags(cmd *cobra.Command) *Options {
+	o, flags := new(Options), cmd.PersistentFlags()
+	flags.StringSliceVar(&o.URLs, "cluster", nil, "one or more nodes, as `URL[,URL...]` (default: those of core dev)")
+	flags.StringVar(&o.token, "token", "", "the credential's `TOKEN`; other users can see a command line, so prefer its variable or --token-file")
+	flags.StringVar(&o.tokenFile, "token-file", "", "read the token from `FILE`")
+	flags.StringVar(&o.caFile, "ca", "", "trust the certificate authority in `FILE` (PEM), not the system's")
+	flags.DurationVar(&o.timeout, "timeout", 10*time.Second, "give up after this long with no answer")
+	return o
+}
+
+// Client returns a client as the flags describe it. Its errors are wrong use.
+func (o *Options) Client() (*client.Client, error) {
+	config, err := o.config()
+	if err != nil {
+		return nil, cli.Usage(err)
+	}
+	c, err := client.New(config)
+	return c, cli.Usage(err)
+}
+
+func (o *Options) config() (client.Config, error) {
+	config := client.Config{URLs: o.URLs, Token: o.token, Timeout: o.timeout}
+	if len(config.URLs) == 0 {
+		config.URLs = DevAddresses
+	}
+	if o.timeout <= 0 {
+		return config, fmt.Errorf("--timeout %s must be above zero", o.timeout)
+	}
+	if o.tokenFile != "" {
+		text, err := os.ReadFile(o.tokenFile)
+		if err != nil {
+			return config, fmt.Errorf("--token-file: %w", err)
+		}
+		if config.Token = strings.TrimSpace(string(text)); config.Token == "" {
+			return config, fmt.Errorf("--token-file: %s is empty", o.tokenFile)
+		}
+	}
+	if o.caFile != "" {
+		pem, err := os.ReadFile(o.caFile)
+		if err != nil {
+			return config, fmt.Errorf("--ca: %w", err)
+		}
+		config.TLS = &tls.Config{RootCAs: x509.NewCertPool()}
+		if !config.TLS.RootCAs.AppendCertsFromPEM(pem) {
+			return config, fmt.Errorf("--ca: %s holds no PEM certificate", o.caFile)
+		}
+	}
+	return config, nil
+}
