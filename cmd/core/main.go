@@ -25,6 +25,7 @@ func program() *cobra.Command {
 
 	addGroup(root, "Operate:")// one verb a line, each from its own file
 
+	root.AddCommand(watchdogCommand())
 	return root
 }
 

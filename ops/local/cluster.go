@@ -1,0 +1,244 @@
+// Package local runs a cluster of real core processes on loopback, for core
+// dev, the demo, drills, benchmarks and tests. It can kill, freeze and
+// partition them. No process outlives the cluster's owner, however that ends.
+package local
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+
+	"strikebook/client"
+)
+
+// Config describes a cluster. The zero value is three nodes of this program on
+// free ports, in a scratch directory.
+type Config struct {
+	Program string // the path of core
+	// Dir holds each node's data directory and log, and is kept. A cluster
+	// that is already there starts again.
+	Dir string
+	// Scratch is where the scratch directory is made if there is no Dir.
+	Scratch string
+	Listen  []string // the nodes' client addresses
+	Flags   []string // more flags for core serve
+	// Partitionable sends the nodes' traffic through links that Cut can stop.
+	Partitionable bool
+}
+
+// Size is how many nodes a cluster starts with.
+const Size = 3
+
+// Cluster is for one goroutine at a time, but for what only looks or signals.
+type Cluster struct {
+	Dir   string
+	Nodes []*Node // every node that it has had
+
+	config   Config
+	watchdog *watchdog
+	asker    *client.Client
+	ports    []port
+	gates    map[[2]*Node]*gate
+	unlink   context.CancelFunc
+}
+
+// Start returns a cluster that is ready to trade. The caller must call Close.
+func Start(ctx context.Context, config Config) (*Cluster, error) {
+	c, err := New(config)
+	if err != nil {
+		return nil, err
+	}
+	if err := c.Found(ctx, c.Nodes...); err != nil {
+		return nil, errors.Join(err, c.Close())
+	}
+	return c, nil
+}
+
+// New returns a cluster whose nodes have addresses but do not run yet.
+func New(config Config) (_ *Cluster, err error) {
+	if config.Program == "" {
+		if config.Program, err = os.Executable(); err != nil {
+			return nil, err
+		}
+	}
+	c := &Cluster{Dir: config.Dir, config: config, unlink: func() {}}
+	scratch := ""
+	if c.Dir == "" {
+		if scratch, err = os.MkdirTemp(config.Scratch, scratchPrefix); err != nil {
+			return nil, err
+		}
+		c.Dir = scratch
+	}
+	if c.watchdog, err = startWatchdog(config.Program, scratch); err != nil {
+		return nil, errors.Join(err, os.RemoveAll(scratch))
+	}
+	if err := c.lay(); err != nil {
+		return nil, errors.Join(err, c.Close())
+	}
+	return c, nil
+}
+
+// lay gives the first nodes their addresses.
+func (c *Cluster) lay() error {
+	raft, err := readAddresses(c.Dir)
+	if err != nil {
+		return err
+	}
+	listen := make([]string, Size)
+	copy(listen, c.config.Listen)
+	for i := range Size {
+		node, err := c.add(listen[i], raft[i])
+		if err != nil {
+			return err
+		}
+		raft[i] = node.Raft
+	}
+	if c.asker, err = client.New(client.Config{URLs: URLs(c.Nodes), Timeout: statusTimeout}); err != nil {
+		return err
+	}
+	if c.config.Partitionable {
+		if err := c.link(); err != nil {
+			return err
+		}
+	}
+	return writeAddresses(c.Dir, raft)
+}
+
+// Add returns a node with a new id and new addresses, not yet started.
+func (c *Cluster) Add() (*Node, error) { return c.add("", "") }
+
+func (c *Cluster) add(listen, raft string) (*Node, error) {
+	for _, addr := range []*string{&listen, &raft} {
+		p, err := reservePort(*addr)
+		if err != nil {
+			return nil, err
+		}
+		c.ports, *addr = append(c.ports, p), p.addr
+	}
+	id := fmt.Sprintf("n%d", len(c.Nodes)+1)
+	dir := filepath.Join(c.Dir, id)
+	node := &Node{ID: id, URL: "http://" + listen, Raft: raft, Dir: dir, Log: dir + ".log", cluster: c}
+	c.Nodes = append(c.Nodes, node)
+	return node, nil
+}
+
+// Found starts nodes with --bootstrap naming them all, which a node that
+// already has a cluster ignores, and waits until they are ready.
+func (c *Cluster) Found(ctx context.Context, founders ...*Node) error {
+	for _, node := range founders {
+		if err := node.Start(Bootstrap(founders)); err != nil {
+			return err
+		}
+	}
+	return c.AwaitReady(ctx)
+}
+
+// Bootstrap returns the flag with which these nodes found a cluster.
+func Bootstrap(founders []*Node) string {
+	members := make([]string, len(founders))
+	for i, node := range founders {
+		members[i] = node.ID + "=" + node.Raft
+	}
+	return "--bootstrap=" + strings.Join(members, ",")
+}
+
+// URLs returns the nodes' client URLs.
+func URLs(nodes []*Node) []string {
+	urls := make([]string, len(nodes))
+	for i, node := range nodes {
+		urls[i] = node.URL
+	}
+	return urls
+}
+
+// Flag returns --cluster for the nodes that are running.
+func (c *Cluster) Flag() string { return "--cluster=" + strings.Join(URLs(c.Running()), ",") }
+
+// Client returns a new client of all the nodes, as patient as the cluster's own
+// waits. The caller must close it.
+func (c *Cluster) Client() *client.Client {
+	cl, _ := client.New(client.Config{URLs: URLs(c.Nodes), Timeout: patience}) // the URLs are our own
+	return cl
+}
+
+// Running returns the nodes that are running.
+func (c *Cluster) Running() (nodes []*Node) {
+	for _, node := range c.Nodes {
+		if node.Running() {
+			nodes = append(nodes, node)
+		}
+	}
+	return nodes
+}
+
+// spawn starts a process under the watchdog's care.
+func (c *Cluster) spawn(cmd *exec.Cmd) (*process, error) {
+	if err := cmd.Start(); err != nil {
+		return nil, err
+	}
+	p := &process{Process: cmd.Process, ended: make(chan struct{})}
+	c.watchdog.adopt(p.Pid)
+	go func() {
+		p.err = cmd.Wait()
+		c.watchdog.forget(p.Pid)
+		close(p.ended)
+	}()
+	return p, nil
+}
+
+// Core runs another verb of core, as an operator would, and returns its output.
+// When ctx ends, the verb is killed.
+func (c *Cluster) Core(ctx context.Context, args ...string) (string, error) {
+	var stdout, stderr bytes.Buffer
+	cmd := command(c.config.Program, args...)
+	cmd.Stdout, cmd.Stderr = &stdout, &stderr
+	p, err := c.spawn(cmd)
+	if err != nil {
+		return "", err
+	}
+	defer context.AfterFunc(ctx, func() { _ = p.Kill() })()
+	if <-p.ended; ctx.Err() != nil {
+		return "", ctx.Err()
+	}
+	if p.err != nil {
+		return "", fmt.Errorf("%w: %s", p.err, bytes.TrimSpace(stderr.Bytes()))
+	}
+	return stdout.String(), nil
+}
+
+// Kill ends all the nodes at the same moment, as a power cut would.
+func (c *Cluster) Kill() {
+	for _, node := range c.Nodes {
+		node.signal(syscall.SIGKILL)
+	}
+	for _, node := range c.Nodes {
+		node.Kill()
+	}
+}
+
+// Stop closes the nodes cleanly, one after another.
+func (c *Cluster) Stop() (err error) {
+	for _, node := range c.Nodes {
+		err = errors.Join(err, node.Stop())
+	}
+	return err
+}
+
+// Close kills whatever still runs, and removes a scratch directory.
+func (c *Cluster) Close() error {
+	c.Kill()
+	c.unlink()
+	if c.asker != nil {
+		c.asker.Close()
+	}
+	for _, p := range c.ports {
+		p.hold.Close()
+	}
+	return c.watchdog.dismiss()
+}

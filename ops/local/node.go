@@ -1,0 +1,143 @@
+package local
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/exec"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"syscall"
+	"time"
+
+	"strikebook/internal/cli"
+	"strikebook/protocol"
+)
+
+const (
+	stopTimeout   = 30 * time.Second
+	statusTimeout = time.Second
+)
+
+// Node is one member: its addresses and directory, and its process if it has one.
+type Node struct {
+	ID, URL, Raft string
+	Dir, Log      string
+
+	cluster *Cluster
+	peers   []string // id=address of the link to each other node
+	process atomic.Pointer[process]
+}
+
+type process struct {
+	*os.Process
+	ended chan struct{}
+	err   error // set before ended closes
+	// expected says that the owner ended or froze it, so nobody should wait for it.
+	expected atomic.Bool
+}
+
+// command prepares a run of core that takes no settings from this process's
+// environment, and that Ctrl-C does not reach: the owner stops things in order.
+func command(program string, args ...string) *exec.Cmd {
+	cmd := exec.Command(program, args...)
+	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, cli.EnvPrefix) })
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
+	return cmd
+}
+
+// Start runs core serve on the node's directory, with any further flags.
+func (n *Node) Start(flags ...string) error {
+	args := []string{"serve", "--id", n.ID, "--data", n.Dir, "--listen", strings.TrimPrefix(n.URL, "http://"), "--raft", n.Raft}
+	if len(n.peers) > 0 {
+		args = append(args, "--peer", strings.Join(n.peers, ","))
+	}
+	log, err := os.OpenFile(n.Log, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600)
+	if err != nil {
+		return err
+	}
+	defer log.Close()
+	cmd := command(n.cluster.config.Program, slices.Concat(args, n.cluster.config.Flags, flags)...)
+	cmd.Stdout, cmd.Stderr = log, log
+	p, err := n.cluster.spawn(cmd)
+	if err != nil {
+		return fmt.Errorf("starting %s: %w", n.ID, err)
+	}
+	n.process.Store(p)
+	return nil
+}
+
+func (n *Node) signal(sig syscall.Signal) *process {
+	p := n.process.Load()
+	if p != nil {
+		p.expected.Store(sig != syscall.SIGCONT)
+		_ = p.Signal(sig) // it may have ended already
+	}
+	return p
+}
+
+// Kill ends the node with SIGKILL, and returns when it is gone.
+func (n *Node) Kill() {
+	if p := n.signal(syscall.SIGKILL); p != nil {
+		<-p.ended
+	}
+}
+
+// Freeze suspends the node with SIGSTOP.
+func (n *Node) Freeze() { n.signal(syscall.SIGSTOP) }
+
+// Thaw lets a frozen node go on.
+func (n *Node) Thaw() { n.signal(syscall.SIGCONT) }
+
+// Stop ends the node with SIGTERM. It is an error if the node does not close cleanly.
+func (n *Node) Stop() error {
+	if !n.Running() {
+		return nil
+	}
+	p := n.signal(syscall.SIGTERM)
+	select {
+	case <-p.ended:
+	case <-time.After(stopTimeout):
+		n.Kill()
+		return fmt.Errorf("%s was still running %s after SIGTERM", n.ID, stopTimeout)
+	}
+	if p.err != nil {
+		return n.lastWords(p)
+	}
+	return nil
+}
+
+// Running reports whether the node has been started, and has not ended or been frozen.
+func (n *Node) Running() bool {
+	p := n.process.Load()
+	return p != nil && !p.expected.Load() && n.Failure() == nil
+}
+
+// Failure says why the node ended by itself. It is nil if it has not.
+func (n *Node) Failure() error {
+	if p := n.process.Load(); p != nil && !p.expected.Load() {
+		select {
+		case <-p.ended:
+			return n.lastWords(p)
+		default:
+		}
+	}
+	return nil
+}
+
+// lastWords quotes the end of the log, since a scratch directory will not last.
+func (n *Node) lastWords(p *process) error {
+	text, _ := os.ReadFile(n.Log) // without a log there is still the exit status
+	log := strings.TrimSpace(string(text))
+	last := log[strings.LastIndexByte(log, '\n')+1:]
+	if at := max(strings.LastIndex(log, "\npanic: "), strings.LastIndex(log, "\nfatal error: ")); at >= 0 {
+		last = fmt.Sprintf("%.2000s", log[at+1:])
+	}
+	return fmt.Errorf("%s stopped (%v): %s", n.ID, p.err, last)
+}
+
+// Status asks the node itself.
+func (n *Node) Status(ctx context.Context) (protocol.Status, error) {
+	return n.cluster.asker.Node(n.URL).Status(ctx)
+}
