@@ -19,12 +19,17 @@ func program() *cobra.Command {
   core status                look at its members`,
 	}
 	cobra.EnableCommandSorting = false
-	addGroup(root, "Run a cluster:")// one verb a line, each from its own file
-
-	addGroup(root, "Trade and look:")// one verb a line, each from its own file
-
-	addGroup(root, "Operate:")// one verb a line, each from its own file
-
+	addGroup(root, "Run a cluster:")
+	addGroup(root, "Trade and look:",
+		sendCommand(),
+		statusCommand(),
+		bookCommand(),
+		ordersCommand(),
+		watchCommand(),
+	)
+	addGroup(root, "Operate:",
+		snapshotCommand(),
+	)
 	root.AddCommand(watchdogCommand())
 	return root
 }

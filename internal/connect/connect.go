@@ -4,6 +4,7 @@ package connect
 import (
 	"crypto/tls"
 	"crypto/x509"
+	"errors"
 	"fmt"
 	"os"
 	"strings"
@@ -13,6 +14,7 @@ import (
 
 	"strikebook/client"
 	"strikebook/internal/cli"
+	"strikebook/protocol"
 )
 
 // DevAddresses are where core dev listens, and so the default of --cluster.
@@ -37,6 +39,30 @@ func Flags(cmd *cobra.Command) *Options {
 	flags.StringVar(&o.caFile, "ca", "", "trust the certificate authority in `FILE` (PEM), not the system's")
 	flags.DurationVar(&o.timeout, "timeout", 10*time.Second, "give up after this long with no answer")
 	return o
+}
+
+// Verb gives cmd the flags, and has it run with a client. What the cluster
+// finds unreadable is wrong use.
+func Verb(cmd *cobra.Command, run func(c *client.Client, args []string) error) *cobra.Command {
+	options := Flags(cmd)
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		c, err := options.Client()
+		if err != nil {
+			return err
+		}
+		defer c.Close()
+		err = run(c, args)
+		refusal, _ := errors.AsType[*protocol.Error](err)
+		switch {
+		case refusal == nil:
+		case refusal.Code == protocol.CodeUnreadable:
+			return cli.Usage(err)
+		case refusal.Code == protocol.CodeUnavailable && len(options.URLs) == 0:
+			return fmt.Errorf("%w\nStart a cluster with 'core dev', or name yours with --cluster", err)
+		}
+		return err
+	}
+	return cmd
 }
 
 // Client returns a client as the flags describe it. Its errors are wrong use.

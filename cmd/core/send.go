@@ -1,0 +1,48 @@
+package main
+
+import (
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"strikebook/client"
+	"strikebook/internal/cli"
+	"strikebook/internal/connect"
+	"strikebook/ops/send"
+)
+
+func sendCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "send FILE|-",
+		Short: "Send a command file exactly once, and print the events",
+		Long: `Send a command file in order and exactly once, through any failover. The whole
+file is read first: a line that cannot be read stops the run before anything is
+sent. A line's "after" is waited out, and its "at" is ignored.`,
+		Example: `  core send orders.jsonl
+  core send day.jsonl --quiet --stream monday    run it again to go on where it stopped
+  echo '{"type":"halt","class":"XYZ"}' | core send -`,
+		Args: cli.Args("FILE"),
+	}
+	stream := cmd.Flags().String("stream", "", "skip what the stream of this `NAME` has already applied of the file")
+	quiet := cmd.Flags().BoolP("quiet", "q", false, "print no events")
+	return connect.Verb(cmd, func(c *client.Client, args []string) error {
+		file, name, err := cli.ReadCommands(cmd, args[0])
+		if err != nil {
+			return err
+		}
+		job, progress := send.Job{Client: c, File: file, Name: name, Stream: *stream}, cmd.ErrOrStderr()
+		if !*quiet {
+			job.Events = cli.NewEventWriter(cmd.OutOrStdout(), cli.JSON(cmd))
+			if cli.IsTerminal(cmd.OutOrStdout()) {
+				progress = io.Discard // the events show it, and a bar would tear them
+			}
+		}
+		job.Progress = cli.NewProgress(progress, "sending", int64(file.Len()))
+		summary, err := send.Run(cmd.Context(), job)
+		job.Progress.Done()
+		if err == nil {
+			cmd.PrintErrln(summary)
+		}
+		return err
+	})
+}
