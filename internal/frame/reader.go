@@ -145,10 +145,10 @@ func (r *Reader) readBlock() error {
 	if size > 0 {
 		return nil
 	}
-	if n, _ := io.ReadFull(r.from, head[:1]); n > 0 {
-		return Damaged("stray bytes follow its end at byte %d", r.offset)
+	if _, err := io.ReadFull(r.from, head[:1]); err != nil {
+		return err // io.EOF, if all is well
 	}
-	return io.EOF
+	return Damaged("stray bytes follow its end at byte %d", r.offset)
 }
 
 func (r *Reader) fill(into []byte) error {
