@@ -8,6 +8,7 @@ import (
 	"github.com/hashicorp/raft"
 
 	"strikebook/protocol"
+	"strikebook/state"
 )
 
 // Position is a point in history, and what the state was there.
@@ -17,7 +18,7 @@ type Position struct {
 	Epoch uint64        `json:"epoch"`
 	Seq   uint64        `json:"seq"`
 	Time  protocol.Time `json:"time"`
-	Hash  [32]byte      `json:"hash"`
+	Hash  state.Hash    `json:"hash"`
 }
 
 // Record is what a node saw when it had applied a command entry.
@@ -25,7 +26,7 @@ type Record struct {
 	Epoch uint64
 	Seq   uint64
 	Time  protocol.Time
-	Hash  [32]byte
+	Hash  state.Hash
 	// Prints has a fingerprint for each command of the entry that took a seq.
 	Prints []uint32
 }
@@ -46,7 +47,7 @@ func (e *Entry) Position() Position {
 	return Position{Index: e.Index, Term: e.Term, Epoch: r.Epoch, Seq: r.Seq, Time: r.Time, Hash: r.Hash}
 }
 
-const recordHeadBytes = 3*8 + len([32]byte{})
+const recordHeadBytes = 3*8 + len(state.Hash{})
 
 // AppendBinary appends the record's stored form.
 func (r *Record) AppendBinary(b []byte) ([]byte, error) { return r.appendTo(b), nil }
