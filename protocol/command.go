@@ -11,6 +11,8 @@ type Command struct {
 
 	// Sender is the caller's identity. The node that takes the command sets it.
 	Sender string
+	// Via is set on a command that came through a FIX session.
+	Via *Via
 	// Voided marks a command that an operator struck out in a recovery.
 	Voided bool
 	// Unfit lists the numbers in the command's JSON that its Body cannot hold.
@@ -27,7 +29,7 @@ type Unfit struct {
 
 // Body is what a command asks for: a pointer to Order, Complex, Quote, Respond,
 // Cancel, Replace, MassCancel, Release, FloorTrade, Class, List, Series, Venue,
-// Away, LinkageReport, Halt, Resume, Open, Close or Tick.
+// Away, LinkageReport, Halt, Resume, Open, Close, Tick or Session.
 type Body interface {
 	kind() bodyKind
 	fields(f form)
@@ -56,12 +58,14 @@ const (
 	kindOpen
 	kindClose
 	kindTick
+	kindSession
 	kindCount
 )
 
 var bodyWords = words{
 	"", "order", "complex", "quote", "respond", "cancel", "replace", "mass_cancel", "release", "floor_trade",
 	"class", "list", "series", "venue", "away", "linkage_report", "halt", "resume", "open", "close", "tick",
+	"session",
 }
 
 var newBody = [kindCount]func() Body{
@@ -70,7 +74,7 @@ var newBody = [kindCount]func() Body{
 	kindRelease: fresh[Release], kindFloorTrade: fresh[FloorTrade], kindClass: fresh[Class], kindList: fresh[List],
 	kindSeries: fresh[Series], kindVenue: fresh[Venue], kindAway: fresh[Away],
 	kindLinkageReport: fresh[LinkageReport], kindHalt: fresh[Halt], kindResume: fresh[Resume],
-	kindOpen: fresh[Open], kindClose: fresh[Close], kindTick: fresh[Tick],
+	kindOpen: fresh[Open], kindClose: fresh[Close], kindTick: fresh[Tick], kindSession: fresh[Session],
 }
 
 func fresh[T any, P interface {
@@ -112,6 +116,8 @@ func (c *Command) Owner() (firm, id string) {
 		return b.Firm, b.ID
 	case *LinkageReport:
 		return b.Firm, b.ID
+	case *Session:
+		return b.Firm, b.ID
 	}
 	return "", ""
 }
@@ -122,4 +128,5 @@ func (c *Command) envelope(f form) {
 	f.count("n", &c.N, optional)
 	f.text("sender", &c.Sender, nameText, optional)
 	f.flag("voided", &c.Voided, optional)
+	object(f, "via", &c.Via, (*Via).fields)
 }

@@ -29,7 +29,7 @@ var canonical = []string{
 	`{"type":"respond","firm":"MM1","id":"r","auction":3,"qty":4,"origin":"customer","side":"sell","price":"0.00"}`,
 	`{"type":"cancel","firm":"BRK","id":"a"}`,
 	`{"type":"replace","firm":"BRK","id":"a","price":"1.10","qty":0}`,
-	`{"type":"mass_cancel","firm":"BRK","class":"XYZ","keep_gtc":true}`,
+	`{"type":"mass_cancel","firm":"BRK","class":"XYZ","keep_gtc":true,"quotes_only":true}`,
 	`{"type":"release","firm":"BRK","id":"a","coa":true}`,
 	`{"type":"floor_trade","firm":"FB1","id":"f","crowd":[{"firm":"MM1","price":"1.20","qty":5,"rank":1,"g_exempt":true,"cross":true}],"origin":"customer","qty":5,"price":"1.20","symbol":"XYZ270115C00045000","side":"buy","g_exempt":true,"rotation":true,"size_quote":true}`,
 	`{"type":"floor_trade","firm":"FB1","id":"f","crowd":[],"origin":"customer","qty":5,"price":"0.00","legs":` + spread + `}`,
@@ -46,6 +46,8 @@ var canonical = []string{
 	`{"type":"open"}`,
 	`{"type":"close","date":"2027-01-04"}`,
 	`{"type":"tick"}`,
+	`{"type":"session","firm":"BRK","action":"logon","notice":"35=A","id":"a","node":"n1","epoch":1,"sent":"2027-01-04T14:30:00Z","reset":true,"drop_copy":true,"auctions":true,"cancel_on_disconnect":true,"via":{"session":"BRK-1","link":9}}`,
+	`{"type":"cancel","firm":"BRK","id":"a","via":{"session":"BRK","link":9,"n":2,"in":3,"read":4,"ref":"b","memo":"1=x","again":true,"more":true,"side":"sell","symbol":"XYZ","legs":` + spread + `,"origin":"customer","tif":"day","aon":true}}`,
 	// Numbers that no field can hold stay as they were sent.
 	`{"type":"away","symbol":"XYZ","bid":"1.085","ask":"1e999"}`,
 	`{"type":"floor_trade","firm":"FB1","id":"f","crowd":[{"firm":"MM1","price":"1.20","qty":5,"rank":1},{"firm":"MM2","price":"18446744073709551617","qty":5,"rank":1}]}`,

@@ -145,9 +145,10 @@ func (r *Replace) fields(f form) {
 
 // MassCancel withdraws a firm's orders, responses and quotes, in one class or all.
 type MassCancel struct {
-	Firm    string
-	Class   string
-	KeepGTC bool // leaves GTC orders in place
+	Firm       string
+	Class      string
+	KeepGTC    bool // leaves GTC orders in place
+	QuotesOnly bool // leaves all orders and responses in place
 }
 
 func (*MassCancel) kind() bodyKind { return kindMassCancel }
@@ -156,6 +157,7 @@ func (m *MassCancel) fields(f form) {
 	f.text("firm", &m.Firm, firmText, required)
 	f.text("class", &m.Class, classText, optional)
 	f.flag("keep_gtc", &m.KeepGTC, optional)
+	f.flag("quotes_only", &m.QuotesOnly, optional)
 }
 
 func owner(f form, firm, id *string) {

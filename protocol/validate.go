@@ -34,6 +34,9 @@ func (c *Command) checkShape() error {
 	if (c.Stream == "") != (c.N == 0) {
 		return errors.New(`"stream" and "n" go together, and "n" counts from 1`)
 	}
+	if err := c.checkVia(); err != nil {
+		return err
+	}
 	if t, ok := c.Body.(*FloorTrade); ok {
 		return t.checkShape()
 	}
