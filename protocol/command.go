@@ -92,6 +92,13 @@ func (c *Command) Type() string {
 	return bodyWords[c.Body.kind()]
 }
 
+// ParseCommandType checks the name of a type of command, and gives it as Type does.
+func ParseCommandType(s string) (string, error) {
+	var kind uint8
+	err := bodyWords.unmarshal(&kind, []byte(s))
+	return bodyWords[kind], err
+}
+
 // Owner returns the firm that the command acts for, and the id that it names.
 // Either is empty if the command has none.
 func (c *Command) Owner() (firm, id string) {

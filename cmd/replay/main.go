@@ -15,6 +15,6 @@ func program() *cobra.Command {
 		Short: "Check and explain the history of a Strikebook exchange",
 	}
 	cobra.EnableCommandSorting = false
-	root.AddCommand(runCommand())
+	root.AddCommand(runCommand(), verifyCommand(), eventsCommand(), exportCommand())
 	return root
 }

@@ -2,13 +2,11 @@ package main
 
 import (
 	"fmt"
-	"os"
 
 	"github.com/spf13/cobra"
 
 	"strikebook/internal/cli"
 	"strikebook/internal/incident"
-	"strikebook/protocol"
 	"strikebook/state"
 )
 
@@ -16,23 +14,25 @@ func runCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "run FILE|-",
 		Short: "Apply a command file to a new exchange, and print the events",
-		Args:  cli.Args("FILE"),
+		Example: `  replay run orders.jsonl
+  replay export DIR | replay run -
+  replay run --snapshot incident.extract orders.jsonl`,
+		Args: cli.Args("FILE"),
 	}
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		in := os.Stdin
-		if args[0] != "-" {
-			var err error
-			if in, err = os.Open(args[0]); err != nil {
+	snapshot := cmd.Flags().String("snapshot", "", "start from the state in this snapshot `FILE`, or at the start of this extract")
+	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+		m := state.New()
+		if *snapshot != "" {
+			if m, err = incident.StartingState(*snapshot); err != nil {
 				return cli.Usage(err)
 			}
-			defer in.Close()
 		}
-		file, err := protocol.ReadFile(in.Name(), in)
+		file, name, err := cli.ReadCommands(cmd, args[0])
 		if err != nil {
-			return cli.Usage(err)
+			return err
 		}
-		return incident.Run(cmd.Context(), state.New(), file, cli.NewEventWriter(cmd.OutOrStdout(), cli.JSON(cmd)), func(line int, why string) {
-			fmt.Fprintf(cmd.ErrOrStderr(), "%s:%d: not applied: %s\n", in.Name(), line, cli.Safe(why))
+		return incident.Run(cmd.Context(), m, file, cli.NewEventWriter(cmd.OutOrStdout(), cli.JSON(cmd)), func(line int, why string) {
+			fmt.Fprintln(cmd.ErrOrStderr(), cli.Safe(fmt.Sprintf("%s:%d: not applied: %s", name, line, why)))
 		})
 	}
 	return cmd

@@ -3,8 +3,11 @@ package incident
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"os"
 
+	"strikebook/internal/history"
 	"strikebook/protocol"
 	"strikebook/state"
 )
@@ -41,4 +44,33 @@ func Run(ctx context.Context, m *state.Machine, file *protocol.File, out EventSi
 		}
 	}
 	return out.Flush()
+}
+
+// StartingState returns the machine in a snapshot file, or the one that an
+// extract begins with.
+func StartingState(path string) (*state.Machine, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	if info, err := file.Stat(); err == nil && info.IsDir() {
+		return nil, fmt.Errorf("%s is a directory; name an extract, or one of the files in a node's snapshots directory", path)
+	}
+	src, err := history.Open(nil, path)
+	if errors.Is(err, history.ErrNotHistory) {
+		_, m, err := history.ReadSnapshot(file)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", path, err)
+		}
+		return m, nil
+	} else if err != nil {
+		return nil, err
+	}
+	defer src.Close()
+	w, err := history.Walk(src, nil, history.Options{})
+	if err != nil {
+		return nil, err
+	}
+	return w.Machine(), nil
 }

@@ -71,6 +71,15 @@ func (s *Section) Say(format string, args ...any) {
 	s.Add(Block{Paragraph: fmt.Sprintf(format, args...)})
 }
 
+// Fact appends a labelled value, which lines up with those just before it.
+func (s *Section) Fact(label, format string, args ...any) {
+	if len(s.Blocks) == 0 || s.Blocks[len(s.Blocks)-1].Facts == nil {
+		s.Add(Block{})
+	}
+	last := &s.Blocks[len(s.Blocks)-1]
+	last.Facts = append(last.Facts, Fact{Label: label, Value: fmt.Sprintf(format, args...)})
+}
+
 // Table appends a table. A heading that begins with ">" marks a column of
 // numbers. A table that gets no rows is left out, with its caption.
 func (s *Section) Table(caption string, headings ...string) *Table {

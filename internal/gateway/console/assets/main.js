@@ -19,7 +19,7 @@ let wake = () => {};
 async function refresh() {
   const status = await cluster.status();
   showMembers(status);
-  const operator = (await cluster.view('/v1/whoami')).roles.includes('operator');
+  const operator = JSON.parse(await cluster.text('/v1/whoami')).roles.includes('operator');
   byId('sign-out').hidden = !cluster.token;
   byId('find').hidden = !operator;
   await Promise.all([markets.refresh(cluster, operator), activity.refresh(cluster, status, operator)]);
