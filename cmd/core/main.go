@@ -19,7 +19,10 @@ func program() *cobra.Command {
   core status                look at its members`,
 	}
 	cobra.EnableCommandSorting = false
-	addGroup(root, "Run a cluster:")
+	addGroup(root, "Run a cluster:",
+		demoCommand(),
+		devCommand(),
+	)
 	addGroup(root, "Trade and look:",
 		sendCommand(),
 		statusCommand(),
@@ -29,6 +32,7 @@ func program() *cobra.Command {
 	)
 	addGroup(root, "Operate:",
 		snapshotCommand(),
+		benchCommand(),
 	)
 	root.AddCommand(watchdogCommand())
 	return root

@@ -17,11 +17,31 @@ const environmentHelp = `
 Each flag can also come from the environment: --some-flag from ` + EnvPrefix + `SOME_FLAG.
 `
 
+const variableKey = "strikebook-variable"
+
+// RenameVariable gives one of a verb's flags a variable of its own, for a flag
+// that must not follow what is set for other verbs. The name has no EnvPrefix.
+func RenameVariable(cmd *cobra.Command, flag, name string) {
+	f := cmd.Flag(flag)
+	f.Usage += " (variable: " + EnvPrefix + name + ")"
+	if f.Annotations == nil {
+		f.Annotations = map[string][]string{}
+	}
+	f.Annotations[variableKey] = []string{name}
+}
+
+func variable(f *pflag.Flag) string {
+	if own := f.Annotations[variableKey]; own != nil {
+		return EnvPrefix + own[0]
+	}
+	return EnvPrefix + strings.ToUpper(strings.ReplaceAll(f.Name, "-", "_"))
+}
+
 // flagsFromEnvironment sets the flags that the command line left out. An empty
 // variable counts as unset.
 func flagsFromEnvironment(cmd *cobra.Command) (err error) {
 	cmd.Flags().VisitAll(func(f *pflag.Flag) {
-		name := EnvPrefix + strings.ToUpper(strings.ReplaceAll(f.Name, "-", "_"))
+		name := variable(f)
 		value := os.Getenv(name)
 		if f.Changed || value == "" || f.Annotations[cobra.FlagSetByCobraAnnotation] != nil {
 			return

@@ -17,8 +17,17 @@ import (
 	"strikebook/protocol"
 )
 
-// DevAddresses are where core dev listens, and so the default of --cluster.
-var DevAddresses = []string{"127.0.0.1:7001", "127.0.0.1:7002", "127.0.0.1:7003"}
+// DevPort is where core dev's first node listens, unless it is told otherwise.
+const DevPort = 7001
+
+// DevAddresses returns the addresses of core dev's nodes. Those from DevPort are
+// the default of --cluster.
+func DevAddresses(port int) (addresses []string) {
+	for i := range 3 {
+		addresses = append(addresses, fmt.Sprintf("127.0.0.1:%d", port+i))
+	}
+	return addresses
+}
 
 // Options are the values of the flags.
 type Options struct {
@@ -78,7 +87,7 @@ func (o *Options) Client() (*client.Client, error) {
 func (o *Options) config() (client.Config, error) {
 	config := client.Config{URLs: o.URLs, Token: o.token, Timeout: o.timeout}
 	if len(config.URLs) == 0 {
-		config.URLs = DevAddresses
+		config.URLs = DevAddresses(DevPort)
 	}
 	if o.timeout <= 0 {
 		return config, fmt.Errorf("--timeout %s must be above zero", o.timeout)

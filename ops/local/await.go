@@ -101,14 +101,14 @@ func (c *Cluster) Agree(ctx context.Context) (statuses []protocol.Status, err er
 		if statuses, err = c.ready(ctx); err != nil {
 			return err
 		}
-		return Compare(statuses)
+		return compare(statuses)
 	})
 	return statuses, err
 }
 
-// Compare returns nil if the nodes stand at one seq with one hash, ErrDisagree
+// compare returns nil if the nodes stand at one seq with one hash, ErrDisagree
 // if they never will, and otherwise what is still to be waited for.
-func Compare(statuses []protocol.Status) error {
+func compare(statuses []protocol.Status) error {
 	for _, s := range statuses {
 		switch first := statuses[0]; {
 		case s.Backfilling:

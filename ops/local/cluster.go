@@ -185,7 +185,8 @@ func (c *Cluster) spawn(cmd *exec.Cmd) (*process, error) {
 	p := &process{Process: cmd.Process, ended: make(chan struct{})}
 	c.watchdog.adopt(p.Pid)
 	go func() {
-		p.err = cmd.Wait()
+		_ = cmd.Wait() // the state tells all
+		p.state = cmd.ProcessState
 		c.watchdog.forget(p.Pid)
 		close(p.ended)
 	}()
@@ -206,8 +207,8 @@ func (c *Cluster) Core(ctx context.Context, args ...string) (string, error) {
 	if <-p.ended; ctx.Err() != nil {
 		return "", ctx.Err()
 	}
-	if p.err != nil {
-		return "", fmt.Errorf("%w: %s", p.err, bytes.TrimSpace(stderr.Bytes()))
+	if !p.state.Success() {
+		return "", fmt.Errorf("%s (%s)", bytes.TrimSpace(stderr.Bytes()), p.state)
 	}
 	return stdout.String(), nil
 }

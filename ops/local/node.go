@@ -2,6 +2,7 @@ package local
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -20,6 +21,9 @@ const (
 	statusTimeout = time.Second
 )
 
+// ErrKilled marks the Failure of a node that someone else's signal ended.
+var ErrKilled = errors.New("was stopped from outside")
+
 // Node is one member: its addresses and directory, and its process if it has one.
 type Node struct {
 	ID, URL, Raft string
@@ -33,7 +37,7 @@ type Node struct {
 type process struct {
 	*os.Process
 	ended chan struct{}
-	err   error // set before ended closes
+	state *os.ProcessState // set before ended closes
 	// expected says that the owner ended or froze it, so nobody should wait for it.
 	expected atomic.Bool
 }
@@ -67,6 +71,9 @@ func (n *Node) Start(flags ...string) error {
 	n.process.Store(p)
 	return nil
 }
+
+// PID returns the id of the node's latest process. It must have been started.
+func (n *Node) PID() int { return n.process.Load().Pid }
 
 func (n *Node) signal(sig syscall.Signal) *process {
 	p := n.process.Load()
@@ -102,7 +109,7 @@ func (n *Node) Stop() error {
 		n.Kill()
 		return fmt.Errorf("%s was still running %s after SIGTERM", n.ID, stopTimeout)
 	}
-	if p.err != nil {
+	if !p.state.Success() {
 		return n.lastWords(p)
 	}
 	return nil
@@ -128,13 +135,16 @@ func (n *Node) Failure() error {
 
 // lastWords quotes the end of the log, since a scratch directory will not last.
 func (n *Node) lastWords(p *process) error {
+	if status, ok := p.state.Sys().(syscall.WaitStatus); ok && (status == 0 || status.Signaled()) {
+		return fmt.Errorf("%s %w (%s)", n.ID, ErrKilled, p.state)
+	}
 	text, _ := os.ReadFile(n.Log) // without a log there is still the exit status
 	log := strings.TrimSpace(string(text))
 	last := log[strings.LastIndexByte(log, '\n')+1:]
 	if at := max(strings.LastIndex(log, "\npanic: "), strings.LastIndex(log, "\nfatal error: ")); at >= 0 {
 		last = fmt.Sprintf("%.2000s", log[at+1:])
 	}
-	return fmt.Errorf("%s stopped (%v): %s", n.ID, p.err, last)
+	return fmt.Errorf("%s stopped (%s): %s", n.ID, p.state, last)
 }
 
 // Status asks the node itself.

@@ -1,0 +1,156 @@
+package demo
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"strikebook/client"
+	"strikebook/internal/cli"
+	"strikebook/internal/sample"
+	"strikebook/ops/load"
+	"strikebook/ops/local"
+	"strikebook/protocol"
+)
+
+// Dev is a local cluster to develop against.
+type Dev struct {
+	local.Config
+	Empty bool // lists no sample market
+	Flow  bool // keeps sample trading going
+	// Ready is called once the cluster trades, and Warn with each later trouble.
+	Ready func(DevInfo) error
+	Warn  func(error)
+}
+
+// DevInfo says where a Dev cluster is.
+type DevInfo struct {
+	Cluster string    `json:"cluster"` // the value for --cluster
+	Console string    `json:"console"`
+	Data    string    `json:"data"`
+	Kept    bool      `json:"kept"` // the data outlasts the run
+	Nodes   []DevNode `json:"nodes"`
+	Seq     uint64    `json:"seq"`
+}
+
+// DevNode is one node of a Dev cluster.
+type DevNode struct {
+	ID  string `json:"id"`
+	URL string `json:"url"`
+	PID int    `json:"pid"`
+}
+
+// Run serves until ctx ends, and then stops the nodes cleanly.
+func (d Dev) Run(ctx context.Context) (err error) {
+	cluster, err := local.Start(ctx, d.Config)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, cluster.Stop(), cluster.Close()) }()
+	c := cluster.Client()
+	defer c.Close()
+	info, err := d.open(ctx, cluster, c)
+	if err != nil {
+		return err
+	}
+	if err := d.Ready(info); err != nil {
+		return err
+	}
+	if d.Flow {
+		go d.trade(ctx, c)
+	}
+	return d.supervise(ctx, cluster)
+}
+
+// open lists the sample market on a new exchange, and leaves any other alone.
+func (d Dev) open(ctx context.Context, cluster *local.Cluster, c *client.Client) (DevInfo, error) {
+	info := DevInfo{Cluster: strings.Join(local.URLs(cluster.Nodes), ","), Console: cluster.Nodes[0].URL + "/", Data: cluster.Dir, Kept: d.Dir != ""}
+	for _, node := range cluster.Nodes {
+		info.Nodes = append(info.Nodes, DevNode{node.ID, node.URL, node.PID()})
+	}
+	venue, err := c.Classes(ctx)
+	if info.Seq = venue.Seq; err != nil || d.Empty || venue.Seq > 0 {
+		return info, err
+	}
+	last, err := listMarket(ctx, c, time.Now())
+	info.Seq = last.Seq
+	return info, err
+}
+
+func listMarket(ctx context.Context, c *client.Client, now time.Time) (protocol.Reply, error) {
+	var bodies []protocol.Body
+	for _, command := range sample.Market(now) {
+		bodies = append(bodies, command.Body)
+	}
+	return load.Apply(ctx, c, bodies...)
+}
+
+func (d Dev) trade(ctx context.Context, c *client.Client) {
+	for flow := sample.NewFlow(time.Now()); ; {
+		wait, command := flow.Next()
+		select {
+		case <-time.After(wait):
+		case <-ctx.Done():
+			return
+		}
+		reply, err := c.Send(ctx, command.Body)
+		if err != nil && ctx.Err() == nil {
+			d.Warn(fmt.Errorf("the sample flow: %w", err))
+		}
+		flow.Watch(reply.Events)
+	}
+}
+
+// supervise lets a user kill a node to see what happens: it comes back after a
+// while. One that stops by itself has said why, and ends the run.
+func (d Dev) supervise(ctx context.Context, cluster *local.Cluster) error {
+	const downtime = 5 * time.Second
+	downSince := map[*local.Node]time.Time{}
+	for tick := time.Tick(100 * time.Millisecond); ; {
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-tick:
+		}
+		for _, node := range cluster.Nodes {
+			switch failure := node.Failure(); {
+			case failure == nil:
+			case !errors.Is(failure, local.ErrKilled):
+				return failure
+			case downSince[node].IsZero():
+				downSince[node] = time.Now()
+				d.Warn(fmt.Errorf("%w; it starts again in %s", failure, downtime))
+			case time.Since(downSince[node]) > downtime:
+				delete(downSince, node)
+				if err := node.Start(); err != nil {
+					return err
+				}
+				d.Warn(fmt.Errorf("%s is back, as process %d", node.ID, node.PID()))
+			}
+		}
+	}
+}
+
+// Text introduces the cluster. Flag is what other verbs need to reach it, if anything.
+func (i DevInfo) Text(flag string) string {
+	nodes := cli.NewTable("NODE", "URL", ">PID")
+	nodes.Indent = "  "
+	for _, node := range i.Nodes {
+		nodes.Row(node.ID, node.URL, node.PID)
+	}
+	fate := "removed at the end; --data DIR keeps it"
+	if i.Kept {
+		fate = "kept"
+	}
+	core := invocation("core")
+	next := suggestions(
+		core+" status"+flag, "the members",
+		core+" book "+sample.Class+flag, "an option chain",
+		core+" watch"+flag, "events as they happen",
+		core+" send FILE"+flag, "your own commands",
+	)
+	return fmt.Sprintf("Three nodes are trading, at seq %d.\n\n%s\nconsole: %s\ndata and logs: %s (%s)\n\nIn another terminal:\n%s\nKill a node to see a failover. Ctrl-C stops the cluster.\n",
+		i.Seq, nodes, i.Console, cli.Safe(i.Data), fate, next)
+}
