@@ -23,9 +23,12 @@ type Config struct {
 	// Node is the id of the node that will use the directory. A tool that is
 	// not a node leaves it empty.
 	Node string
-	// Work names a verb that makes the directory over, such as "restore". A new
-	// directory stays marked with it, and shut to all else, until SetIdentity.
-	Work   string
+	// Work names a verb that makes the directory over, such as "recover". Only
+	// that verb may open a directory whose Identity.Unfinished names it.
+	Work string
+	// Anew refuses a directory that holds anything but unfinished Work, and
+	// starts from an empty journal that is marked unfinished.
+	Anew   bool
 	Logger *slog.Logger // nil discards
 	// OnSync, if set, is told how long each synced write took.
 	OnSync func(time.Duration)
@@ -39,11 +42,19 @@ func newJournal(cfg Config) *Journal {
 	}
 }
 
+// Check returns the error with which Open would refuse the directory for what
+// it is, or whose.
+func (cfg Config) Check() error {
+	cfg.FS = cmp.Or(cfg.FS, vfs.Default)
+	_, err := cfg.admit()
+	return err
+}
+
 // Open locks a data directory and opens its journal. It makes one where there
 // is an empty directory, or none. A directory that it refuses is not changed.
 func Open(cfg Config) (*Journal, error) {
 	cfg.FS = cmp.Or(cfg.FS, vfs.Default)
-	if _, err := cfg.admit(); err != nil {
+	if err := cfg.Check(); err != nil {
 		return nil, err
 	}
 	if err := durable.MkdirAll(cfg.FS, cfg.Dir); err != nil {
@@ -71,11 +82,16 @@ func (j *Journal) openLocked(cfg Config) error {
 		return err
 	}
 	found := id
-	if id.Unfinished == creating {
+	if cfg.Anew {
+		id.Unfinished = cfg.Work
+	}
+	if cfg.Anew || id.Unfinished == creating {
 		if err := j.create(id); err != nil {
 			return fmt.Errorf("cannot create %s: %w", j.storePath(), err)
 		}
-		id.Unfinished = cfg.Work
+	}
+	if id.Unfinished == creating {
+		id.Unfinished = ""
 	}
 
 	// Opening for writing deletes the files that Pebble thinks obsolete, which

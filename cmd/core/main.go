@@ -32,6 +32,10 @@ func program() *cobra.Command {
 	)
 	addGroup(root, "Operate:",
 		snapshotCommand(),
+		backupCommand(),
+		restoreCommand(),
+		pruneCommand(),
+		recoverCommand(),
 		benchCommand(),
 	)
 	root.AddCommand(watchdogCommand())

@@ -35,10 +35,9 @@ func OpenBackup(fsys vfs.FS, dir string) (*Backup, error) {
 
 // Describe says what the backup holds.
 func (b *Backup) Describe() (Description, error) {
-	head := b.Head()
 	d := Description{
-		Name: b.Dir, Kind: KindBackup, Cluster: b.Cluster, Head: head,
-		Extent: journal.Extent{Base: b.Base, Confirmed: head.Index, Last: head.Index},
+		Name: b.Dir, Kind: KindBackup, Cluster: b.Cluster, Head: b.Head(),
+		Extent: journal.Extent{Base: b.Base, Confirmed: b.Last(), Last: b.Last()},
 	}
 	for _, f := range b.Snapshots {
 		d.Snapshots = append(d.Snapshots, Snapshot{Position: f.End, Name: b.SnapshotPath(f.End.Index), Bytes: f.Bytes})
@@ -65,12 +64,12 @@ func (b *Backup) Entries(want journal.Span) iter.Seq2[journal.Entry, error] {
 		if want.First > want.Last {
 			return
 		}
-		if want.First <= b.Base.Index || want.Last > b.Head().Index {
+		if want.First <= b.Base.Index || want.Last > b.Last() {
 			yield(journal.Entry{}, fmt.Errorf("%s: entries %d to %d are %w", b.Dir, want.First, want.Last, journal.ErrNotHeld))
 			return
 		}
 		for i, f := range b.Segments {
-			if f.End.Index < want.First || f.First > want.Last {
+			if f.Last < want.First || f.First > want.Last {
 				continue
 			}
 			more, err := b.readSegment(f, want, yield)

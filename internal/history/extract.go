@@ -21,10 +21,11 @@ import (
 // the entries that follow it. The snapshot is empty at the start of history.
 var extractKind = frame.Kind{Name: "extract", Magic: "SBEXTR\r\n", Format: 1}
 
-// Window is what an extract holds: the commands after Base, up to Head.
+// Window is what an extract or a backup holds: the commands after Base, up to Head.
 type Window struct {
-	Cluster    string
-	Base, Head journal.Position
+	Cluster string           `json:"cluster"`
+	Base    journal.Position `json:"base"`
+	Head    journal.Position `json:"head"`
 }
 
 // WriteExtract writes the commands from one mark to another, with the state

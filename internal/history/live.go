@@ -52,9 +52,18 @@ type Pruned struct {
 	Dropped  uint64 `json:"dropped"` // commands
 }
 
-// Prune drops history up to the newest snapshot at or before throughSeq, if
-// backup, which the caller has verified, holds all that would go.
-func (l *Live) Prune(backup Window, throughSeq uint64) (Pruned, error) {
+// PruneRequest asks a node to drop history that a backup holds.
+type PruneRequest struct {
+	// Backup is what the caller has verified.
+	Backup Window `json:"backup"`
+	// ThroughSeq is the last command that may go.
+	ThroughSeq uint64 `json:"through_seq"`
+}
+
+// Prune drops history up to the newest snapshot that the request allows, if
+// the backup is of this history and holds all that would go.
+func (l *Live) Prune(request PruneRequest) (Pruned, error) {
+	backup := request.Backup
 	d, err := l.Describe()
 	if err != nil {
 		return Pruned{}, err
@@ -71,7 +80,7 @@ func (l *Live) Prune(backup Window, throughSeq uint64) (Pruned, error) {
 		return done, fmt.Errorf("the backup begins at seq %d, but %s holds history from seq %d", backup.Base.Seq+1, d.Name, base.Seq+1)
 	}
 	for _, s := range slices.Backward(d.Snapshots) {
-		if _, replayable := d.runFrom(s.Index); !replayable || s.Seq > min(throughSeq, backup.Head.Seq) || s.Seq <= base.Seq {
+		if _, replayable := d.runFrom(s.Index); !replayable || s.Seq > min(request.ThroughSeq, backup.Head.Seq) || s.Seq <= base.Seq {
 			continue
 		}
 		if err := l.snapshots.Prune(s.Index); err != nil {

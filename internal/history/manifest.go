@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"math"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 
@@ -36,9 +37,10 @@ type Manifest struct {
 
 // File is one segment or snapshot of a backup.
 type File struct {
-	// First is a segment's first index.
+	// First and Last are the indexes of a segment's entries.
 	First uint64 `json:"first,omitempty"`
-	// End is where a snapshot stands, or a segment's last entry.
+	Last  uint64 `json:"last,omitempty"`
+	// End is where a snapshot stands, or the last command entry up to Last.
 	End journal.Position `json:"end"`
 	// Tier counts how often a segment's entries have been merged.
 	Tier   int        `json:"tier,omitempty"`
@@ -47,7 +49,7 @@ type File struct {
 }
 
 // Span returns a segment's entries.
-func (f File) Span() journal.Span { return journal.Span{First: f.First, Last: f.End.Index} }
+func (f File) Span() journal.Span { return journal.Span{First: f.First, Last: f.Last} }
 
 // SegmentPath returns the path of the segment that holds a span.
 func SegmentPath(fsys vfs.FS, dir string, s journal.Span) string {
@@ -61,6 +63,17 @@ func (m *Manifest) Head() journal.Position {
 	}
 	return m.Segments[len(m.Segments)-1].End
 }
+
+// Last returns the index of the backup's last entry.
+func (m *Manifest) Last() uint64 {
+	if len(m.Segments) == 0 {
+		return m.Base.Index
+	}
+	return m.Segments[len(m.Segments)-1].Last
+}
+
+// Window returns what the backup holds.
+func (m *Manifest) Window() Window { return Window{Cluster: m.Cluster, Base: m.Base, Head: m.Head()} }
 
 // ReadManifest reads the manifest of the backup in dir.
 func ReadManifest(fsys vfs.FS, dir string) (Manifest, error) {
@@ -86,10 +99,10 @@ func ReadManifest(fsys vfs.FS, dir string) (Manifest, error) {
 func (m *Manifest) check() error {
 	last := m.Base.Index
 	for _, f := range m.Segments {
-		if f.First != last+1 || f.End.Index <= last {
+		if f.First != last+1 || f.Last <= last || f.Last == math.MaxUint64 || f.End.Index > f.Last {
 			return frame.Damaged("its segments break off after entry %d", last)
 		}
-		last = f.End.Index
+		last = f.Last
 	}
 	for i, f := range m.Snapshots {
 		if f.End.Index < m.Base.Index || f.End.Index > last || (i > 0 && f.End.Index <= m.Snapshots[i-1].End.Index) {

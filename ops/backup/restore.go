@@ -1,0 +1,205 @@
+package backup
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"slices"
+
+	"github.com/cockroachdb/pebble/v2/vfs"
+
+	"strikebook/internal/frame"
+	"strikebook/internal/history"
+	"strikebook/journal"
+	"strikebook/snapshots"
+	"strikebook/state"
+)
+
+// copyBytes is how much a restore writes with one sync.
+const copyBytes = 4 << 20
+
+// RestoreConfig says what to restore, and where.
+type RestoreConfig struct {
+	FS   vfs.FS // nil means the real disk
+	From string // a backup, an extract, or a node's data directory
+	Dir  string // missing or empty
+	// At is the last command to keep. Zero is the end of the backup.
+	At history.Point
+	// Epoch, unless zero, is the epoch to begin, in place of the backup's next.
+	Epoch uint64
+	// Progress, unless nil, is told each seq that has been verified.
+	Progress func(seq uint64)
+}
+
+// Restored says what Restore made.
+type Restored struct {
+	Epoch
+	// FirstSeq is where the directory's history begins.
+	FirstSeq uint64 `json:"first_seq"`
+	// LeftOut counts the backup's commands after the chosen point.
+	LeftOut uint64 `json:"left_out"`
+	// Damaged says what is wrong with each snapshot that was done without.
+	Damaged []string `json:"damaged_snapshots,omitempty"`
+}
+
+// Restore verifies a backup up to a point, then makes a data directory from
+// which a new cluster can start in a new epoch. It overwrites nothing but an
+// unfinished restore.
+func Restore(ctx context.Context, cfg RestoreConfig) (Restored, error) {
+	target := journal.Config{FS: cfg.FS, Dir: cfg.Dir, Work: "restore", Anew: true}
+	if err := target.Check(); err != nil {
+		return Restored{}, err
+	}
+	opened, err := history.Open(cfg.FS, cfg.From)
+	if err != nil {
+		return Restored{}, err
+	}
+	defer opened.Close()
+	src, err := withoutDamagedSnapshots(opened)
+	if err != nil {
+		return Restored{}, err
+	}
+	b, err := cfg.plan(ctx, src)
+	if err != nil {
+		return Restored{}, err
+	}
+	done := Restored{FirstSeq: src.Extent.Base.Seq + 1, LeftOut: src.Head.Seq - b.machine.Seq(), Damaged: src.damaged}
+	if done.Epoch, err = b.seal(cfg.Dir); err != nil {
+		return Restored{}, err
+	}
+
+	j, err := journal.Open(target)
+	if err != nil {
+		return Restored{}, err
+	}
+	store, err := snapshots.Open(snapshots.Config{FS: cfg.FS, Dir: cfg.Dir, Journal: j})
+	if err == nil {
+		err = copyHistory(ctx, j, store, src, b.entries[0].Index-1)
+	}
+	if err == nil {
+		err = b.write(j, store, done.Epoch)
+	}
+	return done, cmp.Or(err, j.Close())
+}
+
+// plan verifies src up to the chosen point, and returns a branch that ends there.
+func (cfg *RestoreConfig) plan(ctx context.Context, src *sound) (*branch, error) {
+	if len(src.Extent.Holes) > 0 {
+		return nil, fmt.Errorf("%s has yet to fetch part of its history; use a backup, or `core recover` on a copy of it", src.Name)
+	}
+	// Even to an earlier point: clients have seen the backup's last epoch.
+	epoch := max(src.Head.Epoch, 1) + 1
+	if cfg.Epoch != 0 && cfg.Epoch < epoch {
+		return nil, fmt.Errorf("%s is already in epoch %d, so the new epoch must be at least %d", src.Name, epoch-1, epoch)
+	}
+	epoch = max(epoch, cfg.Epoch)
+	seq, err := cfg.At.Seq(src)
+	if err != nil {
+		return nil, err
+	}
+	if seq == src.Extent.Base.Seq {
+		return branchAfter(ctx, src, src.Cluster, src.Extent.Base.Index, epoch)
+	}
+	last, found, err := history.Locate(src, history.AtSeq(seq))
+	if err != nil {
+		return nil, err
+	} else if !found {
+		return nil, fmt.Errorf("%s: %w", src.Name, frame.Damaged("no entry holds seq %d", seq))
+	}
+	if _, err := history.Verify(ctx, src, history.VerifyOptions{Through: last.Index, Progress: cfg.Progress}); err != nil {
+		return nil, err
+	}
+	b, err := branchAfter(ctx, src, src.Cluster, last.Index-1, epoch)
+	if err != nil {
+		return nil, err
+	}
+	return b, b.cut(last, seq)
+}
+
+// cut adds the part of a command entry that ends at seq.
+func (b *branch) cut(e journal.Entry, seq uint64) error {
+	decoded, err := state.DecodeEntry(e.Data)
+	if err == nil {
+		err = b.begin(decoded, e.Term)
+	}
+	for i := 0; err == nil && i < len(decoded.Commands) && b.machine.Seq() < seq; i++ {
+		_, err = b.apply(decoded.Commands[i])
+	}
+	b.end()
+	return err
+}
+
+// copyHistory copies the entries and snapshots of src up to the index last.
+func copyHistory(ctx context.Context, j *journal.Journal, store *snapshots.Store, src *sound, last uint64) error {
+	if err := store.DropFrom(0); err != nil {
+		return err
+	}
+	base := src.Extent.Base
+	if base.Index > 0 {
+		if err := cmp.Or(j.StartFrom(base), j.Prune(base)); err != nil {
+			return err
+		}
+	}
+	entries := history.Until(ctx, src.Entries(journal.Span{First: base.Index + 1, Last: last}))
+	for batch, err := range history.Batches(entries, copyBytes) {
+		if err == nil {
+			err = j.Branch(batch)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	for _, s := range src.Snapshots {
+		if base.Index <= s.Index && s.Index <= last {
+			if err := history.CopySnapshot(store, src, s.Position); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// sound is a source, less the snapshots that cannot be read. History is whole
+// without them, and a disaster is no time to refuse it.
+type sound struct {
+	history.Source
+	history.Description
+	damaged []string
+}
+
+func (s *sound) Describe() (history.Description, error) { return s.Description, nil }
+
+func withoutDamagedSnapshots(src history.Source) (*sound, error) {
+	d, err := src.Describe()
+	if err != nil {
+		return nil, err
+	}
+	s := &sound{Source: src}
+	d.Snapshots = slices.DeleteFunc(d.Snapshots, func(snapshot history.Snapshot) bool {
+		problem := checkSnapshot(src, snapshot.Index)
+		switch {
+		case problem == nil:
+			return false
+		case snapshot.Index == d.Extent.Base.Index:
+			err = fmt.Errorf("%s, where history begins: %w; use another copy of the backup", snapshot.Name, problem)
+		case !errors.Is(problem, frame.ErrDamaged) && !errors.Is(problem, fs.ErrNotExist):
+			err = fmt.Errorf("%s: %w", snapshot.Name, problem)
+		}
+		s.damaged = append(s.damaged, fmt.Sprintf("%s: %v", snapshot.Name, problem))
+		return true
+	})
+	s.Description = d
+	return s, err
+}
+
+func checkSnapshot(src history.Source, index uint64) error {
+	file, err := src.Snapshot(index)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	_, err = snapshots.Check(file)
+	return err
+}

@@ -1,0 +1,83 @@
+package backup
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"strikebook/internal/cli"
+	"strikebook/internal/history"
+)
+
+// Text gives the result for people.
+func (r Result) Text() string {
+	if r.Seq < r.FirstSeq {
+		return fmt.Sprintf("%s holds no commands yet\n", cli.Safe(r.Dir))
+	}
+	return fmt.Sprintf("%s holds seq %d to %d (%s), hash %s, epoch %d\nadded %s; now %s and %s\n",
+		cli.Safe(r.Dir), r.FirstSeq, r.Seq, r.Time, cli.ShortHash(r.Hash), r.Epoch,
+		cli.Plural(r.Added, "command"), cli.Plural(r.Snapshots, "snapshot"), cli.Plural(r.Bytes, "byte"))
+}
+
+func (e Epoch) stands() string {
+	return fmt.Sprintf("seq %d (%s), hash %s, in the new epoch %d\norigin: %s\n", e.Seq, e.Time, cli.ShortHash(e.Hash), e.Epoch, cli.Safe(e.Origin))
+}
+
+func (e Epoch) serve(id string) string {
+	return fmt.Sprintf("  core serve --id %s --data %s --listen ADDR --raft ADDR --bootstrap %[1]s=ADDR", cli.Safe(id), cli.Safe(e.Dir))
+}
+
+// Text gives the result for people.
+func (r Restored) Text() string {
+	var text strings.Builder
+	for _, problem := range r.Damaged {
+		fmt.Fprintf(&text, "did without %s\n", cli.Safe(problem))
+	}
+	fmt.Fprintf(&text, "verified, and restored %s to %s", cli.Safe(r.Dir), r.stands())
+	if r.LeftOut > 0 {
+		fmt.Fprintf(&text, "left out: the backup's last %s\n", cli.Plural(r.LeftOut, "command"))
+	}
+	fmt.Fprintf(&text, "\nRestore each founder of the new cluster to this same origin, then start each with:\n%s,...\n", r.serve("ID"))
+	return text.String()
+}
+
+// Text gives the result for people.
+func (r Recovered) Text() string {
+	var text strings.Builder
+	did := "recovered"
+	if r.DryRun {
+		did = "nothing was changed; a recovery would bring"
+	}
+	fmt.Fprintf(&text, "%s %s to %s", did, cli.Safe(r.Dir), r.stands())
+	if r.Seq > r.ConfirmedSeq {
+		fmt.Fprintf(&text, "kept: %s after seq %d that this node held unconfirmed, and that may never have been acknowledged\n",
+			cli.Plural(r.Seq-r.ConfirmedSeq, "command"), r.ConfirmedSeq)
+	}
+	for _, v := range r.Voided {
+		fmt.Fprintf(&text, "voided: seq %d, %s\n", v.Seq, cli.Safe(string(v.Command.AppendJSON(nil))))
+	}
+	if len(r.Voided) > 0 && r.Voided[0].Seq <= r.ConfirmedSeq {
+		fmt.Fprintf(&text, "changed: the acknowledged results of seq %d to %d may now be different\n", r.Voided[0].Seq, r.ConfirmedSeq)
+	}
+	fmt.Fprintf(&text, "may be lost: whatever the other members acknowledged after seq %d; firms should check their orders from %s on\n", r.Seq, r.Time)
+	if r.Incomplete {
+		text.WriteString("missing: older history that this node had yet to fetch; the state is whole, and a backup may hold the rest\n")
+	}
+	if !r.DryRun {
+		fmt.Fprintf(&text, "\nKeep the old members stopped. Start this node alone, then add new ones with --join:\n%s\n", r.serve(cmp.Or(r.Node, "ID")))
+	}
+	return text.String()
+}
+
+// PrunedText gives the result of Prune for people.
+func PrunedText(nodes []history.Pruned) string {
+	var text strings.Builder
+	for _, n := range nodes {
+		dropped := "dropped " + cli.Plural(n.Dropped, "command")
+		if n.Dropped == 0 {
+			dropped = "has no later snapshot in that range to prune to (`core snapshot`, then back up)"
+		}
+		fmt.Fprintf(&text, "%s %s; its history begins at seq %d\n", cli.Safe(n.Node), dropped, n.FirstSeq)
+	}
+	return text.String()
+}
