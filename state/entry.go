@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"slices"
 
 	"strikebook/protocol"
 )
@@ -38,7 +39,16 @@ const (
 
 // Append appends the entry's stored form. Its commands must be valid: one that
 // cannot be read back would stop every node that came to it.
-func (e *Entry) Append(dst []byte) []byte {
+func (e *Entry) Append(dst []byte) []byte { return e.AppendPacked(dst) }
+
+// AppendPacked is Append with further commands, already as msgpack, after the
+// entry's own.
+func (e *Entry) AppendPacked(dst []byte, packed ...[]byte) []byte {
+	size := entryHeaderBytes + crc32.Size
+	for _, commands := range packed {
+		size += len(commands)
+	}
+	dst = slices.Grow(dst, size)
 	start := len(dst)
 	dst = append(dst, entryFormat)
 	for _, n := range [...]uint64{uint64(e.At), e.Epoch, e.Witness.Seq} {
@@ -47,6 +57,9 @@ func (e *Entry) Append(dst []byte) []byte {
 	dst = append(dst, e.Witness.Hash[:]...)
 	for i := range e.Commands {
 		dst = e.Commands[i].AppendPack(dst)
+	}
+	for _, commands := range packed {
+		dst = append(dst, commands...)
 	}
 	return binary.LittleEndian.AppendUint32(dst, crc32.Checksum(dst[start:], castagnoli))
 }

@@ -1,0 +1,195 @@
+package raftfsm
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"sort"
+	"sync"
+
+	"strikebook/journal"
+	"strikebook/protocol"
+	"strikebook/state"
+)
+
+// A mismatch of chain hashes says that one of two nodes is wrong, and not
+// which. So it opens a dispute, during which the node gives out nothing and
+// asks every voter for its hash at that seq. If a majority shares this node's,
+// it goes on. If a majority shares another, it stops for good. With neither,
+// as when the third node is down, it waits.
+
+// marks holds the chain hash after each of the latest entries.
+type marks struct {
+	mu   sync.Mutex
+	list []state.Witness // by seq
+}
+
+func (ms *marks) add(seq uint64, hash state.Hash) {
+	const keep = 1024
+	ms.mu.Lock()
+	defer ms.mu.Unlock()
+	if len(ms.list) == 2*keep {
+		ms.list = slices.Delete(ms.list, 0, keep)
+	}
+	ms.list = append(ms.list, state.Witness{Seq: seq, Hash: hash})
+}
+
+func (ms *marks) at(seq uint64) (state.Hash, bool) {
+	ms.mu.Lock()
+	defer ms.mu.Unlock()
+	i, ok := slices.BinarySearchFunc(ms.list, seq, func(w state.Witness, seq uint64) int { return cmp.Compare(w.Seq, seq) })
+	if !ok {
+		return state.Hash{}, false
+	}
+	return ms.list[i].Hash, true
+}
+
+// hashAt returns this node's chain hash at a seq that ends an entry.
+func (n *Node) hashAt(seq uint64) (state.Hash, bool) {
+	if hash, ok := n.fsm.marks.at(seq); ok || seq == 0 || seq > n.fsm.position().seq {
+		return hash, ok
+	}
+	at, found, err := n.journal.Search(func(p journal.Position) bool { return p.Seq >= seq })
+	return at.Hash, err == nil && found && at.Seq == seq
+}
+
+// checkWitness compares the leader's word, from an entry, with this node's own.
+func (n *Node) checkWitness(w state.Witness) {
+	if own, ok := n.fsm.marks.at(w.Seq); ok && w.Seq > 0 && own != w.Hash && n.raft.Load() != nil {
+		n.openDispute(w.Seq, "the leader")
+	}
+}
+
+func (n *Node) openDispute(seq uint64, with string) {
+	if seq > n.vouched.Load() && n.dispute.CompareAndSwap(0, seq) {
+		n.metrics.mismatches.Inc()
+		n.log.Error("chain hashes differ; asking the voters which is right", "seq", seq, "with", with)
+		n.choresDue.ring()
+	}
+}
+
+func (n *Node) undisputed() bool { return n.dispute.Load() == 0 }
+
+func (n *Node) errDisputed() *protocol.Error {
+	return refusal(protocol.CodeUnavailable, "node %s and another have different chain hashes at seq %d, and no majority has said which is right; start any voter that is down",
+		n.cfg.ID, n.dispute.Load())
+}
+
+// A verdict is how another node's hash at one seq compares with this node's.
+type verdict struct {
+	known, agrees bool
+	theirs        state.Witness
+}
+
+func (v verdict) differs() bool { return v.known && !v.agrees }
+
+// compare judges a report at the seq that was asked for, or failing that at its own.
+func (n *Node) compare(asked uint64, r report) verdict {
+	theirs := state.Witness{Seq: r.Seq, Hash: r.Hash}
+	if r.Asked != nil {
+		theirs = state.Witness{Seq: asked, Hash: *r.Asked}
+	}
+	own, ok := n.hashAt(theirs.Seq)
+	if !ok {
+		return verdict{}
+	}
+	return verdict{known: true, agrees: own == theirs.Hash, theirs: theirs}
+}
+
+// judgeHashes opens, settles or loses a dispute, by the latest verdicts.
+func (n *Node) judgeHashes() {
+	voters := slices.DeleteFunc(n.contacts.all(), func(c contact) bool { return !c.member.Voter })
+	members := n.members()
+	against := map[state.Witness]int{}
+	for _, c := range voters {
+		if !c.verdict.differs() {
+			continue
+		}
+		if c.reachable() {
+			n.openDispute(c.verdict.theirs.Seq, c.member.ID)
+		}
+		if against[c.verdict.theirs]++; against[c.verdict.theirs] >= members.quorum() {
+			n.concede(c.member, c.verdict.theirs)
+			return
+		}
+	}
+	seq, with := n.dispute.Load(), 0
+	if self, _ := members.byID(n.cfg.ID); self.Voter {
+		with++
+	}
+	for _, c := range voters {
+		// The hash is a chain: to agree at a later seq is to agree at this one.
+		if c.verdict.agrees && c.verdict.theirs.Seq >= seq {
+			with++
+		}
+	}
+	if seq != 0 && with >= members.quorum() && n.dispute.CompareAndSwap(seq, 0) {
+		n.vouched.Store(seq)
+		n.log.Warn("a majority shares this node's chain hash, so it goes on", "seq", seq)
+	}
+}
+
+// concede stops the node for good, since a majority has another history.
+func (n *Node) concede(right member, theirs state.Witness) {
+	if n.conceded.Swap(true) {
+		return
+	}
+	n.dispute.Store(theirs.Seq)
+	own, _ := n.hashAt(theirs.Seq)
+	where := fmt.Sprintf("at or before seq %d", theirs.Seq)
+	if seq, ok := n.firstDifference(right, theirs.Seq); ok {
+		where = fmt.Sprintf("at seq %d", seq)
+	}
+	n.retire(ErrDiverged, fmt.Sprintf(" %s: its chain hash at seq %d is %s, and a majority's is %s; "+
+		"keep %s, compare it with a sound node's directory by `replay diff`, and bring up a new node with `core member replace`",
+		where, theirs.Seq, own, theirs.Hash, n.cfg.Dir))
+}
+
+// entryPrints is a node's record of one command entry.
+type entryPrints struct {
+	Index  uint64
+	Record journal.Record
+}
+
+// prints returns the record of the first command entry at or after index.
+func (n *Node) prints(_ context.Context, index uint64) (entryPrints, error) {
+	at, found, err := n.journal.Search(func(p journal.Position) bool { return p.Index >= index })
+	if found {
+		for e, err := range n.journal.Entries(journal.Span{First: at.Index, Last: at.Index}) {
+			if err == nil && e.Record != nil {
+				return entryPrints{e.Index, *e.Record}, nil
+			}
+		}
+	}
+	return entryPrints{}, cmp.Or(err, journal.ErrNotHeld)
+}
+
+// firstDifference bisects the two nodes' records for the seq at which they part.
+func (n *Node) firstDifference(other member, by uint64) (seq uint64, ok bool) {
+	ctx, cancel := context.WithTimeout(n.ctx, n.cfg.patience())
+	defer cancel()
+	end, found, _ := n.journal.Search(func(p journal.Position) bool { return p.Seq >= by })
+	if !found {
+		return 0, false
+	}
+	var own, theirs journal.Record
+	complete := true
+	sort.Search(int(end.Index)+1, func(index int) bool {
+		a, errOwn := n.prints(ctx, uint64(index))
+		b, errTheirs := callPrints.ask(ctx, n.cfg.Peers, n.peer(other), a.Index)
+		if errOwn != nil || errTheirs != nil || a.Index != b.Index {
+			complete = false
+			return false
+		}
+		if a.Record.Hash != b.Record.Hash {
+			own, theirs, complete = a.Record, b.Record, true
+		}
+		return a.Record.Hash != b.Record.Hash
+	})
+	same := 0
+	for same < min(len(own.Prints), len(theirs.Prints)) && own.Prints[same] == theirs.Prints[same] {
+		same++
+	}
+	return own.Seq - uint64(len(own.Prints)-same) + 1, complete && same < max(len(own.Prints), len(theirs.Prints))
+}

@@ -1,0 +1,182 @@
+package raftfsm
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+
+	"strikebook/internal/pack"
+	"strikebook/protocol"
+)
+
+// A call is one thing that a node can ask of another, with request Q and
+// answer A. It travels as this number and Q as msgpack. Numbers are for ever,
+// and fields may only be added, since releases mix during an upgrade.
+type call[Q, A any] byte
+
+type nothing struct{}
+
+const (
+	callIntroduce call[nothing, introduction]    = 1
+	callAdopt     call[adoption, nothing]        = 2
+	callReport    call[reportRequest, report]    = 3
+	callForward   call[forwardRequest, []byte]   = 4
+	callReadIndex call[nothing, uint64]          = 5
+	callAdd       call[protocol.Joiner, nothing] = 6
+	callRemove    call[string, nothing]          = 7
+	callTransfer  call[string, nothing]          = 8
+	callPrints    call[uint64, entryPrints]      = 9
+	callTerm      call[nothing, uint64]          = 10
+)
+
+type outcome[A any] struct {
+	Answer A
+	Error  *protocol.Error
+}
+
+// ask returns a *protocol.Error if the other node refused, and any other error
+// if no answer came.
+func (c call[Q, A]) ask(ctx context.Context, peers Peers, to Peer, request Q) (A, error) {
+	var out outcome[A]
+	packed, err := pack.Marshal(request)
+	if err != nil {
+		return out.Answer, err
+	}
+	answer, err := peers.Call(ctx, to, append([]byte{byte(c)}, packed...))
+	if err != nil {
+		return out.Answer, err
+	}
+	if err := pack.Unmarshal(answer, &out); err != nil {
+		return out.Answer, fmt.Errorf("the answer of node %s cannot be read: %w", to.ID, err)
+	}
+	if out.Error != nil {
+		return out.Answer, out.Error
+	}
+	return out.Answer, nil
+}
+
+// A handler answers one call, whatever its types.
+type handler struct {
+	forStrangers bool
+	answer       func(ctx context.Context, request []byte) any
+}
+
+func (c call[Q, A]) serve(h *host, forStrangers bool, answer func(context.Context, Q) (A, error)) {
+	h.handlers[byte(c)] = handler{forStrangers, func(ctx context.Context, packed []byte) any {
+		var (
+			request Q
+			out     outcome[A]
+		)
+		err := pack.Unmarshal(packed, &request)
+		if err == nil {
+			out.Answer, err = answer(ctx, request)
+		}
+		if err != nil {
+			out.Error = asError(err)
+		}
+		return out
+	}}
+}
+
+// host is the face that a node shows its Peers.
+type host struct {
+	n        *Node
+	handlers map[byte]handler
+}
+
+func newHost(n *Node) *host {
+	h := &host{n: n, handlers: map[byte]handler{}}
+	callIntroduce.serve(h, true, n.introduce)
+	callAdopt.serve(h, true, n.adopt)
+	callReport.serve(h, false, n.report)
+	callForward.serve(h, false, n.takeForwarded)
+	callReadIndex.serve(h, false, n.lendReadIndex)
+	callAdd.serve(h, false, n.add)
+	callRemove.serve(h, false, n.remove)
+	callTransfer.serve(h, false, n.transfer)
+	callPrints.serve(h, false, n.prints)
+	callTerm.serve(h, false, n.term)
+	return h
+}
+
+func (h *host) Self() Peer { return *h.n.self.Load() }
+
+func (h *host) Admit(from, to Peer) error {
+	switch self := h.Self(); {
+	case to.ID != self.ID:
+		return fmt.Errorf("this is node %s, not %.64s", self.ID, to.ID)
+	case to.Disk == "":
+		return nil
+	case to.Disk != self.Disk:
+		return fmt.Errorf("this node is called %s, but it does not have that member's data directory", self.ID)
+	case self.Cluster == "" || h.n.raft.Load() == nil:
+		return fmt.Errorf("node %s is not in a cluster yet", self.ID)
+	case from.Cluster != self.Cluster:
+		return fmt.Errorf("node %s is in cluster %s, not %.64s", self.ID, self.Cluster, from.Cluster)
+	}
+	return nil
+}
+
+func (h *host) ServeStream(use Stream, conn net.Conn) {
+	switch use {
+	case StreamRaft:
+		h.n.streams.deliver(conn)
+	case StreamHistory:
+		h.n.lendHistory(conn)
+	default:
+		conn.Close()
+	}
+}
+
+func (h *host) HungUp(from Peer) {
+	if from.ID == h.n.reign.Load().leader {
+		h.n.suspicion.ring()
+	}
+}
+
+func (h *host) Answer(ctx context.Context, stranger bool, request []byte) []byte {
+	var out any = outcome[any]{Error: refusal(protocol.CodeUnsupported, "node %s does not answer that call", h.n.cfg.ID)}
+	if len(request) > 0 {
+		if serve, ok := h.handlers[request[0]]; ok && (serve.forStrangers || !stranger) {
+			out = serve.answer(ctx, request[1:])
+		}
+	}
+	packed, _ := pack.Marshal(out) // an answer that is empty fails at the caller
+	return packed
+}
+
+// askLeader has whoever leads serve a request, and waits out a change of
+// leader. Local serves it if that is this node.
+func (c call[Q, A]) askLeader(ctx context.Context, n *Node, request Q, local func(context.Context, Q) (A, error)) (answer A, err error) {
+	for wait := n.newLeaderWait(); ; {
+		r := n.reign.Load()
+		if r.leader == n.cfg.ID {
+			answer, err = local(ctx, request)
+		} else {
+			answer, err = c.askReign(ctx, n, r, request)
+		}
+		if !isNotLeader(err) && !errors.Is(err, ErrNotSent) {
+			return answer, err
+		}
+		if err := wait.again(ctx, r); err != nil {
+			return answer, err
+		}
+	}
+}
+
+// askReign asks another node that leads, for as long as it is thought to.
+func (c call[Q, A]) askReign(ctx context.Context, n *Node, r *reign, request Q) (answer A, err error) {
+	leader, ok := n.members().byID(r.leader)
+	if !ok {
+		return answer, errNotLeader
+	}
+	ctx, cancel := either(ctx, r.lingering, 3*n.cfg.patience())
+	defer cancel()
+	answer, err = c.ask(ctx, n.cfg.Peers, n.peer(leader), request)
+	if _, answered := errors.AsType[*protocol.Error](err); err == nil || answered || errors.Is(err, ErrNotSent) {
+		return answer, err
+	}
+	n.suspicion.ring()
+	return answer, uncertain(protocol.CodeNoLeader, "the leader did not answer (%v)", err)
+}

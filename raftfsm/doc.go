@@ -1,0 +1,13 @@
+// Package raftfsm is one node of a cluster: it journals commands through Raft,
+// applies them to the state machine, and serves reads and events.
+//
+// A Node works the same on any member. It passes commands, read barriers and
+// membership changes to the leader itself, so its callers never look for one.
+//
+// A command's way is through proposal.go, queue.go and proposer.go (or
+// forward.go on a follower) into Raft, and back out through fsm.go. Beside
+// that, nodes ask each other for reports several times a second (reports.go),
+// and those drive the clock, the comparing of hashes, quick elections and the
+// promotion of new members. transport.go, inbound.go and raftlog.go stand
+// between hashicorp/raft and the world, and keep it out of its known traps.
+package raftfsm
