@@ -53,8 +53,11 @@ type Config struct {
 
 	Logger  *slog.Logger
 	Metrics prometheus.Registerer
-	FS      vfs.FS           // the default is the real one
-	Clock   func() time.Time // the wall clock
+
+	// A simulation sets these.
+	FS       vfs.FS
+	Clock    func() time.Time // the wall clock
+	OnAppend func()           // runs before each append to the journal, with no lock held
 
 	rules int64 // the highest rules version to admit to; tests play a later release
 }
@@ -69,6 +72,9 @@ func (c Config) withDefaults() Config {
 	c.rules = cmp.Or(c.rules, state.SupportedRules)
 	if c.FS == nil {
 		c.FS = vfs.Default
+	}
+	if c.OnAppend == nil {
+		c.OnAppend = func() {}
 	}
 	if c.Clock == nil {
 		c.Clock = time.Now

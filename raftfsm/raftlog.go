@@ -40,6 +40,7 @@ func (l *raftLog) StoreLog(log *raft.Log) error { return l.StoreLogs([]*raft.Log
 func (l *raftLog) StoreLogs(logs []*raft.Log) error {
 	l.writing.Store(new(time.Now()))
 	defer l.writing.Store(nil)
+	l.n.cfg.OnAppend()
 	if err := l.Journal.StoreLogs(logs); err != nil {
 		l.abandon(err)
 	}
