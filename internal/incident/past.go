@@ -19,8 +19,9 @@ type Past struct {
 	// Progress is where long work shows how far it has come, or nil.
 	Progress io.Writer
 
-	src  history.Source
-	desc history.Description
+	src   history.Source
+	desc  history.Description
+	local bool // desc.Name is a path
 }
 
 // Open opens a node's data directory, a backup or an extract, and never changes it.
@@ -35,6 +36,7 @@ func Open(path string) (*Past, error) {
 	if err != nil {
 		return nil, errors.Join(err, src.Close())
 	}
+	p.local = true
 	return p, nil
 }
 

@@ -34,8 +34,8 @@ func (p *Past) Events(ctx context.Context, window Window, filter Filter, out Eve
 }
 
 // Export writes the commands of a window that pass the filter, as a command
-// file with times. A filter leaves gaps in streams, which a new exchange would
-// refuse, so a filtered export leaves out stream and n.
+// file with times. A filter leaves gaps in streams and sessions, which a new
+// exchange would refuse, so a filtered export leaves out their numbering.
 func (p *Past) Export(ctx context.Context, window Window, filter Filter, to io.Writer) error {
 	filter, err := filter.canonical(protocol.ParseCommandType)
 	if err != nil {
@@ -50,6 +50,9 @@ func (p *Past) Export(ctx context.Context, window Window, filter Filter, to io.W
 				return nil
 			}
 			line.Command.Stream, line.Command.N = "", 0
+			if _, isSession := a.Command.Body.(*protocol.Session); !isSession {
+				line.Command.Via = nil
+			}
 		}
 		_, err := out.Write(append(line.AppendJSON(out.AvailableBuffer()), '\n'))
 		return err
