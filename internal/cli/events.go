@@ -48,19 +48,19 @@ func EventText(e *protocol.Event) string {
 }
 
 func eventText(e *protocol.Event) string {
-	owner := phrase(e.Firm, e.ID)
+	owner := Phrase(e.Firm, e.ID)
 	switch e.Kind {
 	case protocol.EventAccepted, protocol.EventRested, protocol.EventReplaced:
 		return owner + ": " + termsText(e)
 	case protocol.EventRejected:
-		return phrase(when(owner != "", owner+":"), e.Message, "("+string(e.Code)+")")
+		return Phrase(When(owner != "", owner+":"), e.Message, "("+string(e.Code)+")")
 	case protocol.EventTrade:
 		return tradeText(e)
 	case protocol.EventComplexFill:
-		against := when(e.Against == protocol.AgainstLegs, "the legs")
+		against := When(e.Against == protocol.AgainstLegs, "the legs")
 		return fmt.Sprintf("%s: %d at %s against %s", owner, e.Qty, e.Price.Value, cmp.Or(against, "a complex order"))
 	case protocol.EventCancelled:
-		return phrase(owner+":", fmt.Sprint(e.Qty), e.Symbol, "("+e.Reason.String()+")")
+		return Phrase(owner+":", fmt.Sprint(e.Qty), e.Symbol, "("+e.Reason.String()+")")
 	case protocol.EventRouted:
 		return fmt.Sprintf("%s: %d to %s (%s)", owner, e.Qty, e.To, e.Reason)
 	case protocol.EventLinkageFilled:
@@ -83,15 +83,15 @@ func eventText(e *protocol.Event) string {
 }
 
 func termsText(e *protocol.Event) string {
-	price := when(e.Price.Set || e.Auction == 0, "at "+Limit(e.Price)) // a flash's response has no price
-	text := phrase(e.Side.String(), fmt.Sprint(e.Qty), instrumentText(e), price)
-	notes := phrase(when(e.TIF != protocol.Day, e.TIF.String()), when(e.AON, "aon"), when(e.Attributable, "attributable"), e.Origin.String())
-	return text + when(notes != "", ", "+notes) + when(e.Leaves != e.Qty, fmt.Sprintf(", %d left", e.Leaves))
+	price := When(e.Price.Set || e.Auction == 0, "at "+Limit(e.Price)) // a flash's response has no price
+	text := Phrase(e.Side.String(), fmt.Sprint(e.Qty), instrumentText(e), price)
+	notes := Phrase(When(e.TIF != protocol.Day, e.TIF.String()), When(e.AON, "aon"), When(e.Attributable, "attributable"), e.Origin.String())
+	return text + When(notes != "", ", "+notes) + When(e.Leaves != e.Qty, fmt.Sprintf(", %d left", e.Leaves))
 }
 
 func tradeText(e *protocol.Event) string {
 	text := fmt.Sprintf("%d %s at %s", e.Qty, e.Symbol, e.Price.Value)
-	buyer, seller := phrase(e.BuyFirm, e.BuyID), phrase(e.SellFirm, e.SellID)
+	buyer, seller := Phrase(e.BuyFirm, e.BuyID), Phrase(e.SellFirm, e.SellID)
 	switch {
 	case buyer != "" && seller != "":
 		text += ": " + buyer + " buys from " + seller
@@ -100,12 +100,12 @@ func tradeText(e *protocol.Event) string {
 	case seller != "":
 		text += ": " + seller + " sells"
 	}
-	return text + when(e.Rule != 0, " ("+e.Rule.String()+")")
+	return text + When(e.Rule != 0, " ("+e.Rule.String()+")")
 }
 
 func auctionText(e *protocol.Event) string {
-	return phrase(fmt.Sprintf("auction %d (%s):", e.Auction, e.AuctionKind), e.Side.String(), fmt.Sprint(e.Qty), instrumentText(e),
-		when(e.Price.Set, "at "+e.Price.Value.String()), e.Contingency.String(), when(e.Firm != "", "for "+e.Firm), "until", Clock(e.Ends))
+	return Phrase(fmt.Sprintf("auction %d (%s):", e.Auction, e.AuctionKind), e.Side.String(), fmt.Sprint(e.Qty), instrumentText(e),
+		When(e.Price.Set, "at "+e.Price.Value.String()), e.Contingency.String(), When(e.Firm != "", "for "+e.Firm), "until", Clock(e.Ends))
 }
 
 func instrumentText(e *protocol.Event) string {
@@ -116,7 +116,7 @@ func instrumentText(e *protocol.Event) string {
 }
 
 func sideText(price protocol.Price, qty int64, penny bool) string {
-	return when(qty > 0, fmt.Sprintf("%s x %d", price, qty)+when(penny, " (penny)"))
+	return When(qty > 0, fmt.Sprintf("%s x %d", price, qty)+When(penny, " (penny)"))
 }
 
 func changeText(e *protocol.Event) string {
@@ -135,19 +135,20 @@ func changeText(e *protocol.Event) string {
 	case c.Venue != nil:
 		return "the venue"
 	default:
-		return when(c.Class != "", "class "+c.Class)
+		return When(c.Class != "", "class "+c.Class)
 	}
 }
 
-// phrase joins the words that are not empty.
-func phrase(words ...string) (text string) {
+// Phrase joins the words that are not empty.
+func Phrase(words ...string) (text string) {
 	for _, word := range words {
-		text += when(text != "" && word != "", " ") + word
+		text += When(text != "" && word != "", " ") + word
 	}
 	return text
 }
 
-func when(condition bool, text string) string {
+// When returns text if the condition holds, and otherwise nothing.
+func When(condition bool, text string) string {
 	if condition {
 		return text
 	}

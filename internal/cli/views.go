@@ -16,20 +16,20 @@ func StatusText(s protocol.Status) string {
 	head := fmt.Sprintf("Cluster %s, epoch %d, rules version %d, as %s sees it", cmp.Or(s.Cluster, "not yet founded"), s.Epoch, s.Rules, s.ID)
 	table := NewTable("NODE", "ROLE", ">SEQ", ">LAG", "HASH", "", "URL")
 	for _, m := range s.Members {
-		role := phrase(m.Role, when(m.Suffrage != protocol.SuffrageVoter, "("+m.Suffrage+")"))
+		role := Phrase(m.Role, When(m.Suffrage != protocol.SuffrageVoter, "("+m.Suffrage+")"))
 		if m.Role == protocol.RoleUnreachable {
 			table.Row(m.ID, role, "", "", "", "", m.URL)
 			continue
 		}
 		table.Row(m.ID, role, m.Seq, m.Lag, ShortHash(m.Hash), m.Agreement, m.URL)
 	}
-	return Safe(head) + "\n\n" + table.String() + when(!s.Ready, "\n"+Safe(s.ID+" is not ready: "+s.Problem)+"\n")
+	return Safe(head) + "\n\n" + table.String() + When(!s.Ready, "\n"+Safe(s.ID+" is not ready: "+s.Problem)+"\n")
 }
 
 // BookText writes a book with bids and offers side by side.
 func BookText(b protocol.BookView) string {
 	text := fmt.Sprintf("%s at seq %d, %s\n\n", Safe(b.Symbol), b.Seq, b.Phase) + ladder(b.Bids, b.Asks)
-	return text + when(b.Away != protocol.Market{}, "\nAway: "+marketText(b.Away)+"\n")
+	return text + When(b.Away != protocol.Market{}, "\nAway: "+MarketText(b.Away)+"\n")
 }
 
 // ChainText writes the displayed market of every series of a class.
@@ -62,9 +62,9 @@ func ClassesText(v protocol.ClassesView) string {
 // ComplexText writes a class's complex order book, a strategy at a time.
 func ComplexText(v protocol.ComplexView) string {
 	var text strings.Builder
-	fmt.Fprintf(&text, "Complex orders of %s at seq %d%s\n", Safe(v.Class), v.Seq, when(len(v.Strategies) == 0, ": none"))
+	fmt.Fprintf(&text, "Complex orders of %s at seq %d%s\n", Safe(v.Class), v.Seq, When(len(v.Strategies) == 0, ": none"))
 	for _, s := range v.Strategies {
-		fmt.Fprintf(&text, "\n%s [%s]; the legs make %s\n%s", s.Type, Safe(Legs(s.Legs)), marketText(s.LegMarket), ladder(s.Bids, s.Asks))
+		fmt.Fprintf(&text, "\n%s [%s]; the legs make %s\n%s", s.Type, Safe(Legs(s.Legs)), MarketText(s.LegMarket), ladder(s.Bids, s.Asks))
 	}
 	return text.String()
 }
@@ -76,8 +76,8 @@ func OrdersText(orders []protocol.OrderView) string {
 	}
 	table := NewTable("FIRM", "ID", "ORIGIN", "SIDE", ">LEFT", ">FILLED", ">PRICE", "TIF", "WHERE", "INSTRUMENT")
 	for _, o := range orders {
-		where := phrase(string(o.Place), size(o.Auction), when(o.Desk != 0, "at "+o.Desk.String()), when(o.Reason != 0, "("+o.Reason.String()+")"))
-		table.Row(o.Firm, o.ID, o.Origin, o.Side, o.Qty, o.Filled, Limit(o.Price), phrase(o.TIF.String(), when(o.AON, "aon")), where, cmp.Or(o.Symbol, Legs(o.Legs)))
+		where := Phrase(string(o.Place), size(o.Auction), When(o.Desk != 0, "at "+o.Desk.String()), When(o.Reason != 0, "("+o.Reason.String()+")"))
+		table.Row(o.Firm, o.ID, o.Origin, o.Side, o.Qty, o.Filled, Limit(o.Price), Phrase(o.TIF.String(), When(o.AON, "aon")), where, cmp.Or(o.Symbol, Legs(o.Legs)))
 	}
 	return table.String()
 }
@@ -105,7 +105,7 @@ func owners(level protocol.LevelView) string {
 	const most = 3
 	var names []string
 	for _, o := range level.Orders {
-		names = append(names, fmt.Sprintf("%s x %d", phrase(o.Firm, when(!o.Quote, o.ID)), o.Qty))
+		names = append(names, fmt.Sprintf("%s x %d", Phrase(o.Firm, When(!o.Quote, o.ID)), o.Qty))
 	}
 	if len(names) == 0 {
 		for _, a := range level.Attributed {
@@ -115,16 +115,17 @@ func owners(level protocol.LevelView) string {
 	if len(names) > most {
 		names = append(names[:most], fmt.Sprintf("%d more", len(names)-most))
 	}
-	return phrase(strings.Join(names, ", "), when(level.Hidden, "(hidden)"))
+	return Phrase(strings.Join(names, ", "), When(level.Hidden, "(hidden)"))
 }
 
-func marketText(m protocol.Market) string {
+// MarketText writes a best bid and offer: "2.00 x 100 / no offer".
+func MarketText(m protocol.Market) string {
 	side := func(p protocol.Opt[protocol.Price], qty int64) string {
-		return price(p) + when(p.Set && qty > 0, " x "+size(qty))
+		return price(p) + When(p.Set && qty > 0, " x "+size(qty))
 	}
 	return cmp.Or(side(m.Bid, m.BidQty), "no bid") + " / " + cmp.Or(side(m.Ask, m.AskQty), "no offer")
 }
 
-func price(p protocol.Opt[protocol.Price]) string { return when(p.Set, p.Value.String()) }
+func price(p protocol.Opt[protocol.Price]) string { return When(p.Set, p.Value.String()) }
 
-func size(qty int64) string { return when(qty != 0, fmt.Sprint(qty)) }
+func size(qty int64) string { return When(qty != 0, fmt.Sprint(qty)) }

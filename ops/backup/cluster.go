@@ -31,8 +31,8 @@ const (
 
 var errSilent = fmt.Errorf("no answer within %s", answerTimeout)
 
-// remote returns the history of the node that c reaches.
-func remote(ctx context.Context, c *client.Client, cluster string) history.Source {
+// Remote returns the history of the node that c reaches.
+func Remote(ctx context.Context, c *client.Client, cluster string) history.Source {
 	return history.Remote(ctx, cluster, func(ctx context.Context, request []byte) (io.ReadCloser, error) {
 		ctx, cancel := context.WithCancelCause(ctx)
 		defer time.AfterFunc(answerTimeout, func() { cancel(errSilent) }).Stop()
@@ -62,13 +62,13 @@ func (w *Writer) round(ctx context.Context, c *client.Client) (protocol.Status, 
 	if err != nil {
 		return status, err
 	}
-	first := w.Update(ctx, remote(ctx, c, status.Cluster))
+	first := w.Update(ctx, Remote(ctx, c, status.Cluster))
 	err = first
 	for _, member := range reachable(status) {
 		if err == nil || hopeless(err) || ctx.Err() != nil {
 			break
 		}
-		err = w.Update(ctx, remote(ctx, c.Node(member.URL), status.Cluster))
+		err = w.Update(ctx, Remote(ctx, c.Node(member.URL), status.Cluster))
 	}
 	if err == nil || hopeless(err) {
 		return status, err
