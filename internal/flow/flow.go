@@ -21,12 +21,13 @@ type Config struct {
 	// of closes. Zero means protocol.DefaultStart.
 	Start protocol.Time
 	// Classes are the names of the classes to create. Empty means XYZ and ABC.
+	// The flow's ids begin with the first, so flows in other classes use other ids.
 	Classes []string
-	// KeepOpen leaves out close and open, which touch every class. It is for a
-	// flow that shares its exchange with others.
+	// KeepOpen leaves out what touches every class: close, open, venue, and a
+	// mass cancel of all. It is for a flow that shares its exchange with others.
 	KeepOpen bool
 	// Symmetric leaves out what treats buyers and sellers differently: price
-	// checks, option prices near 0.00 or 3.00, and prices out of range.
+	// checks, and prices near 0.00 or 3.00. Its options cost about 100.00.
 	Symmetric bool
 }
 

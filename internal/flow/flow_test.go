@@ -32,7 +32,7 @@ func TestTheSeedDecidesTheFlow(t *testing.T) {
 
 func TestAFlowThatSharesItsExchangeKeepsToItsClassesAndNeverCloses(t *testing.T) {
 	file := commandFile(t, Config{Seed: 1, Classes: []string{"OWN"}, KeepOpen: true})
-	for _, word := range []string{`"close"`, "XYZ", "ABC"} {
+	for _, word := range []string{`"close"`, `"venue"`, "XYZ", "ABC"} {
 		if bytes.Contains(file, []byte(word)) {
 			t.Errorf("the flow has %s", word)
 		}

@@ -109,7 +109,7 @@ func (f *Flow) seriesOf(symbol string) series {
 
 func (f *Flow) fair(s series) protocol.Price {
 	if f.config.Symmetric && s != stock {
-		return min(max(s.fair, 1_00), 2_00)
+		return s.fair + 100_00
 	}
 	return s.fair
 }
@@ -117,15 +117,14 @@ func (f *Flow) fair(s series) protocol.Price {
 // price returns a price on the increment, some steps behind the fair price for
 // that side, or through it if steps is negative.
 func (f *Flow) price(s series, side protocol.Side, steps int64) protocol.Price {
-	step := protocol.Price(5)
-	if s == stock {
-		step = 1
+	fair, cents := f.fair(s), -sign(side)*protocol.Price(steps)
+	switch {
+	case s == stock:
+		return fair + cents
+	case fair+5*cents > 3_00:
+		return fair - fair%10 + 10*cents
 	}
-	p := f.fair(s) - sign(side)*step*protocol.Price(steps)
-	if s != stock && p > 3_00 {
-		p += p - 3_00
-	}
-	return max(p, step)
+	return max(fair+5*cents, 5)
 }
 
 // pennyPrice is like price, but may be off the increment.
@@ -189,7 +188,7 @@ func (f *Flow) newID() string {
 	if !f.chance(3) {
 		f.lastID++
 	}
-	return "f" + strconv.Itoa(f.lastID)
+	return f.config.Classes[0] + "-" + strconv.Itoa(f.lastID)
 }
 
 func sign(side protocol.Side) protocol.Price {

@@ -112,6 +112,9 @@ func (f *Flow) overrideSeries() protocol.Body {
 }
 
 func (f *Flow) venue() protocol.Body {
+	if f.config.KeepOpen {
+		return nil
+	}
 	return &protocol.Venue{PennyIndicator: protocol.Some(f.chance(60))}
 }
 

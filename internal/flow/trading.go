@@ -101,7 +101,7 @@ func (f *Flow) respond() protocol.Body {
 
 func (f *Flow) cancel() protocol.Body {
 	if len(f.orders) == 0 {
-		return &protocol.Cancel{Firm: pick(f, brokers...), ID: "f1"}
+		return &protocol.Cancel{Firm: pick(f, brokers...), ID: f.newID()}
 	}
 	o, _ := f.recall(f.orders)
 	return &protocol.Cancel{Firm: o.Firm, ID: o.ID}
@@ -127,7 +127,10 @@ func (f *Flow) replace() protocol.Body {
 }
 
 func (f *Flow) massCancel() protocol.Body {
-	m := &protocol.MassCancel{Class: pick(f, "", f.class.name), KeepGTC: f.chance(20)}
+	m := &protocol.MassCancel{Class: f.class.name, KeepGTC: f.chance(20)}
+	if !f.config.KeepOpen && f.chance(50) {
+		m.Class = ""
+	}
 	m.Firm, _ = f.drawTrader()
 	return m
 }
