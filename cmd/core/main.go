@@ -36,6 +36,7 @@ func program() *cobra.Command {
 		restoreCommand(),
 		pruneCommand(),
 		recoverCommand(),
+		drillCommand(),
 		benchCommand(),
 	)
 	root.AddCommand(watchdogCommand())

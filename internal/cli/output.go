@@ -63,8 +63,8 @@ func Safe(s string) string {
 	return b.String() + s[kept:]
 }
 
-// safeLines is Safe for text of several lines.
-func safeLines(s string) string {
+// SafeLines is Safe for text of several lines.
+func SafeLines(s string) string {
 	lines := strings.Split(strings.TrimRight(s, "\n"), "\n")
 	for i, line := range lines {
 		lines[i] = Safe(strings.ReplaceAll(line, "\t", "  "))

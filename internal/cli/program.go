@@ -74,7 +74,7 @@ func Run(ctx context.Context, root *cobra.Command, args []string) int {
 	case ctx.Err() != nil && errors.Is(err, context.Canceled):
 		err = errors.New("interrupted")
 	}
-	fmt.Fprintf(root.ErrOrStderr(), "%s: %s\n", cmd.CommandPath(), safeLines(err.Error()))
+	fmt.Fprintf(root.ErrOrStderr(), "%s: %s\n", cmd.CommandPath(), SafeLines(err.Error()))
 	if !started {
 		fmt.Fprintf(root.ErrOrStderr(), "Run '%s --help' for usage.\n", cmd.CommandPath())
 		return ExitUsage

@@ -17,6 +17,7 @@ import (
 	"strikebook/internal/sample"
 	"strikebook/ops/load"
 	"strikebook/ops/local"
+	"strikebook/protocol"
 )
 
 const timeLimit = 28 * time.Second
@@ -40,9 +41,9 @@ type show struct {
 	client  *client.Client
 	series  sample.Series
 
-	auctionSeq uint64 // where the auction started
-	victim     *local.Node
-	killedAt   time.Time
+	started  protocol.Event // of the auction
+	victim   *local.Node
+	killedAt time.Time
 }
 
 // Run plays the demo and narrates it to out. It leaves its data in dir, or in a

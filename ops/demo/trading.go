@@ -3,7 +3,6 @@ package demo
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -102,13 +101,11 @@ func (s *show) startAuction(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	at := slices.IndexFunc(reply.Events, func(e protocol.Event) bool { return e.Kind == protocol.EventAuctionStarted })
-	if at < 0 {
-		return errors.New("no auction started")
+	if s.started, err = load.AuctionStart(reply); err != nil {
+		return err
 	}
-	started := reply.Events[at]
-	s.Auction, s.auctionSeq = started.Auction, started.Seq
-	s.say("Auction %d will run for %s.", s.Auction, started.Ends.Sub(started.At))
+	s.Auction = s.started.Auction
+	s.say("Auction %d will run for %s.", s.Auction, s.started.Ends.Sub(s.started.At))
 	for _, offer := range []*protocol.Respond{s.offer(sample.SecondMaker, 40, 112), s.offer(sample.ThirdMaker, 60, 115)} {
 		if _, err := load.Apply(ctx, s.client, offer); err != nil {
 			return err
@@ -146,7 +143,7 @@ func (s *show) killLeader(ctx context.Context) error {
 }
 
 func (s *show) finishAuction(ctx context.Context) error {
-	events, err := load.AuctionOutcome(ctx, s.client, s.Auction, s.auctionSeq, s.killedAt)
+	events, err := load.AuctionOutcome(ctx, s.client, s.started, s.killedAt)
 	if err != nil {
 		return err
 	}

@@ -21,8 +21,11 @@ const (
 	statusTimeout = time.Second
 )
 
-// ErrKilled marks the Failure of a node that someone else's signal ended.
-var ErrKilled = errors.New("was stopped from outside")
+// These mark the Failure of a node that did not choose to stop.
+var (
+	ErrKilled  = errors.New("was stopped from outside")
+	ErrCrashed = errors.New("crashed")
+)
 
 // Node is one member: its addresses and directory, and its process if it has one.
 type Node struct {
@@ -140,9 +143,12 @@ func (n *Node) lastWords(p *process) error {
 	}
 	text, _ := os.ReadFile(n.Log) // without a log there is still the exit status
 	log := strings.TrimSpace(string(text))
-	last := log[strings.LastIndexByte(log, '\n')+1:]
 	if at := max(strings.LastIndex(log, "\npanic: "), strings.LastIndex(log, "\nfatal error: ")); at >= 0 {
-		last = fmt.Sprintf("%.2000s", log[at+1:])
+		return fmt.Errorf("%s %w: %.2000s", n.ID, ErrCrashed, log[at+1:])
+	}
+	last := log[strings.LastIndexByte(log, '\n')+1:]
+	if at := strings.LastIndex(log, "core serve: "); at >= 0 {
+		last = log[at:]
 	}
 	return fmt.Errorf("%s stopped (%s): %s", n.ID, p.state, last)
 }
