@@ -40,6 +40,8 @@ const (
 	CodeUnauthorized   Code = "unauthorized"
 	CodeForbidden      Code = "forbidden"
 	CodeNotFound       Code = "not_found"
+	CodeWrongMethod    Code = "wrong_method"
+	CodeTimeout        Code = "timeout" // the request did not arrive whole in time
 	CodeRateLimited    Code = "rate_limited"
 	CodeOverloaded     Code = "overloaded"
 	CodeNoLeader       Code = "no_leader"

@@ -1,0 +1,48 @@
+package access
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"strikebook/protocol"
+)
+
+// A caller may save up one second of its rate. A batch larger than what is
+// saved still passes, and leaves a debt that must drain before the next; so no
+// batch is too large for a slow credential, and the average holds.
+
+// Spend charges n commands or requests to the caller, unless it is in debt.
+func (c *Caller) Spend(n int) error {
+	if c.limiter == nil {
+		return nil
+	}
+	if debt := c.Debt(); debt > 0 {
+		return &protocol.Error{Code: protocol.CodeRateLimited, Message: fmt.Sprintf(
+			"credential %s is over its rate of %d a second; try again in %s", c.Name, c.Rate, debt.Round(time.Millisecond)+time.Millisecond)}
+	}
+	for now := time.Now(); n > 0; n -= c.Rate {
+		c.limiter.ReserveN(now, min(n, c.Rate))
+	}
+	return nil
+}
+
+// Debt returns how long the caller must wait before it can spend again.
+func (c *Caller) Debt() time.Duration {
+	if c.limiter == nil {
+		return 0
+	}
+	return time.Duration(max(0, -c.limiter.Tokens()) * float64(time.Second) / float64(c.Rate))
+}
+
+// Pace is Spend for a door that slows its callers down and refuses none.
+func (c *Caller) Pace(ctx context.Context, n int) error {
+	for c.Spend(n) != nil {
+		select {
+		case <-time.After(c.Debt()):
+		case <-ctx.Done():
+			return context.Cause(ctx)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,113 @@
+package wiredoor
+
+import (
+	"context"
+	"io"
+	"time"
+
+	"strikebook/internal/gateway"
+	"strikebook/internal/wire"
+	"strikebook/protocol"
+)
+
+const flushBytes = 64 << 10
+
+type writer struct {
+	*session
+	out  wire.Builder
+	hint wire.Hint
+	gone bool // a write has failed
+}
+
+// run answers turns until they end or a proposal fails. It returns that
+// failure, and whether the client can still be told.
+func (w *writer) run() (failure *protocol.Error, connected bool) {
+	w.noteLeader()
+	for !w.gone && failure == nil {
+		if len(w.turns) == 0 || w.out.Len() >= flushBytes {
+			if w.flush(); w.gone {
+				break
+			}
+		}
+		t, more := <-w.turns
+		if !more {
+			break
+		}
+		failure = w.answer(t)
+		w.release(t.cost)
+	}
+	w.flush()
+	return failure, !w.gone
+}
+
+func (w *writer) answer(t turn) *protocol.Error {
+	var replies []protocol.Reply
+	switch {
+	case t.refusal != nil:
+		w.Metrics.CountError(t.refusal)
+		replies = []protocol.Reply{{Error: t.refusal}}
+	case t.proposal != nil:
+		var failure *protocol.Error
+		if replies, failure = w.wait(t); failure != nil {
+			return failure
+		}
+		defer t.proposal.Release()
+	}
+	w.noteLeader()
+	w.out.Begin(wire.Replies)
+	for i, viewer := 0, w.caller.Viewer(); i < len(replies); i++ {
+		viewer.FilterReply(&replies[i])
+		w.out.Add(&replies[i])
+	}
+	w.out.End()
+	return nil
+}
+
+// wait outlasts the session's context on purpose: a caller that is revoked, or
+// whose node is stopping, still learns what became of what it sent.
+func (w *writer) wait(t turn) ([]protocol.Reply, *protocol.Error) {
+	ctx := context.Background()
+	select {
+	case <-t.proposal.Done():
+	default:
+		w.flush()
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, w.Limits.WorkTimeout)
+		defer cancel()
+	}
+	replies, err := t.proposal.Wait(ctx)
+	if err != nil {
+		return nil, gateway.Explain(ctx, err, true)
+	}
+	return replies, nil
+}
+
+func (w *writer) noteLeader() {
+	hint := wire.Hint{Node: w.ID}
+	if hint.Leader, hint.URL = w.Node.Leader(); hint != w.hint {
+		w.hint = hint
+		w.out.AddHint(hint)
+	}
+}
+
+func (w *writer) flush() {
+	if w.out.Len() == 0 || w.gone {
+		return
+	}
+	_, err := w.out.WriteTo(w.Timed(w.conn, w.conn.SetWriteDeadline))
+	w.gone = err != nil
+}
+
+// sayGoodbye then reads on for a moment: closing a socket that has unread
+// bytes resets it, which can destroy the goodbye before the client sees it.
+func (w *writer) sayGoodbye(cause *protocol.Error) {
+	w.Metrics.CountError(cause)
+	w.out.Begin(wire.Goodbye)
+	w.out.Add(&protocol.Reply{Error: cause})
+	w.out.End()
+	w.flush()
+	if half, ok := w.conn.(interface{ CloseWrite() error }); ok && half.CloseWrite() == nil {
+		_ = w.conn.SetReadDeadline(time.Now().Add(time.Second))
+		_, _ = io.Copy(io.Discard, w.conn)
+	}
+}
