@@ -22,6 +22,8 @@ func program() *cobra.Command {
 	addGroup(root, "Run a cluster:",
 		demoCommand(),
 		devCommand(),
+		initCommand(),
+		serveCommand(),
 	)
 	addGroup(root, "Trade and look:",
 		sendCommand(),
@@ -31,6 +33,9 @@ func program() *cobra.Command {
 		watchCommand(),
 	)
 	addGroup(root, "Operate:",
+		memberCommand(),
+		credentialCommand(),
+		readyCommand(),
 		snapshotCommand(),
 		backupCommand(),
 		restoreCommand(),

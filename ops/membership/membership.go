@@ -1,0 +1,85 @@
+// Package membership changes a cluster's members from outside, and waits until
+// a change has taken effect. It is what "core member" runs. The leader decides
+// what is safe; nothing here does.
+package membership
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"net/url"
+	"slices"
+	"time"
+
+	"strikebook/client"
+	"strikebook/protocol"
+)
+
+// Find returns a member from a status.
+func Find(status protocol.Status, id string) (protocol.Member, bool) {
+	i := slices.IndexFunc(status.Members, func(m protocol.Member) bool { return m.ID == id })
+	if i < 0 {
+		return protocol.Member{}, false
+	}
+	return status.Members[i], true
+}
+
+// Add makes a running node a member, or changes one's vote or address. It
+// returns once the node has its vote, or as a standby has first been heard
+// from, and whichever member it replaces has left. Meanwhile it calls waiting
+// with the member as it stands. If ctx ends first, the cluster still goes on.
+func Add(ctx context.Context, c *client.Client, joiner protocol.Joiner, waiting func(protocol.Member)) (protocol.Status, error) {
+	if err := c.Do(ctx, http.MethodPost, "/v1/members", joiner, nil); err != nil {
+		return protocol.Status{}, err
+	}
+	wanted := protocol.SuffrageVoter
+	if joiner.Standby {
+		wanted = protocol.SuffrageStandby
+	}
+	return await(ctx, c, func(status protocol.Status) bool {
+		member, listed := Find(status, joiner.ID)
+		if listed {
+			waiting(member)
+		}
+		_, lingers := Find(status, joiner.Replaces)
+		return member.Suffrage == wanted && member.Role != protocol.RoleUnreachable && !lingers
+	})
+}
+
+// Remove takes a member out of the cluster.
+func Remove(ctx context.Context, c *client.Client, id string) (protocol.Status, error) {
+	if err := c.Do(ctx, http.MethodDelete, "/v1/members/"+url.PathEscape(id), nil, nil); err != nil {
+		return protocol.Status{}, err
+	}
+	return await(ctx, c, func(status protocol.Status) bool {
+		_, listed := Find(status, id)
+		return !listed
+	})
+}
+
+// Transfer makes a member the leader; with no id, the one that is furthest on.
+func Transfer(ctx context.Context, c *client.Client, id string) (protocol.Status, error) {
+	if err := c.Do(ctx, http.MethodPost, "/v1/leader", map[string]string{"id": id}, nil); err != nil {
+		return protocol.Status{}, err
+	}
+	status, err := await(ctx, c, func(protocol.Status) bool { return true })
+	if err == nil && id != "" && status.Leader != id {
+		err = fmt.Errorf("%s won the election that followed, not %s; try again", status.Leader, id)
+	}
+	return status, err
+}
+
+// await polls until a node that has a leader reports what done wants.
+func await(ctx context.Context, c *client.Client, done func(protocol.Status) bool) (protocol.Status, error) {
+	for {
+		status, err := c.Status(ctx)
+		if err != nil || status.Ready && done(status) {
+			return status, err
+		}
+		select {
+		case <-ctx.Done():
+			return status, ctx.Err()
+		case <-time.After(100 * time.Millisecond):
+		}
+	}
+}

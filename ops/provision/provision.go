@@ -1,0 +1,171 @@
+// Package provision writes what a secure cluster needs. It is what "core init" runs.
+//
+//	DIR/private/  ca-key.pem, operator.token     stays with the operator
+//	DIR/shared/   ca.pem, credentials.toml       goes to every host
+//	DIR/ID/       node.toml, cert.pem, key.pem   goes to that node's host
+//
+// DIR and private are for their owner alone. The rest may also be read by its
+// group, so that a copy or a mount can be given to a service by group.
+package provision
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"strikebook/internal/gateway/access"
+	"strikebook/ops/pki"
+)
+
+// Files of a cluster's directory.
+const (
+	CAFile          = "shared/ca.pem"
+	CredentialsFile = "shared/credentials.toml"
+	TokenFile       = "private/operator.token"
+	caKeyFile       = "private/ca-key.pem"
+)
+
+// Result says what was written.
+type Result struct {
+	Dir   string `json:"dir"`
+	Nodes []Node `json:"nodes"`
+}
+
+// ConfigFile returns the path of a node's config file.
+func (r Result) ConfigFile(id string) string { return filepath.Join(r.Dir, id, "node.toml") }
+
+type file struct {
+	name string
+	data []byte
+}
+
+// Found writes a new cluster into dir, which must be empty or missing.
+func Found(dir string, nodes []Node) (Result, error) {
+	if entries, err := os.ReadDir(dir); len(entries) > 0 {
+		return Result{}, fmt.Errorf("%s is not empty, and init never overwrites; choose another --dir, or give --add for a later node", dir)
+	} else if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return Result{}, err
+	}
+	authority, err := pki.NewAuthority()
+	if err != nil {
+		return Result{}, err
+	}
+	operator := access.Credential{Name: "operator", Roles: []access.Role{access.Operator}, Rate: 1_000_000}
+	token := operator.Issue()
+	credentials, err := access.Format([]access.Credential{operator})
+	if err != nil {
+		return Result{}, err
+	}
+	founders := make([]string, len(nodes))
+	for i, n := range nodes {
+		founders[i] = fmt.Sprintf("%q", n.ID+"="+n.Raft)
+	}
+	files, err := nodeFiles(authority, nodes, "# Counts only at the first start.\nbootstrap = ["+strings.Join(founders, ", ")+"]")
+	if err != nil {
+		return Result{}, err
+	}
+	if err := errors.Join(os.MkdirAll(dir, 0o700), os.Chmod(dir, 0o700)); err != nil {
+		return Result{}, err
+	}
+	return Result{dir, nodes}, write(dir, append(files,
+		file{caKeyFile, authority.Key}, file{TokenFile, []byte(token + "\n")}, file{CAFile, authority.Cert}, file{CredentialsFile, credentials}))
+}
+
+// Add writes later nodes into the directory of a cluster.
+func Add(dir string, nodes []Node) (Result, error) {
+	authority, err := readAuthority(dir)
+	if err != nil {
+		return Result{}, err
+	}
+	for _, n := range nodes {
+		if _, err := os.Lstat(filepath.Join(dir, n.ID)); err == nil {
+			return Result{}, fmt.Errorf("%s already has a node %s; a new node needs a new id", dir, n.ID)
+		}
+	}
+	files, err := nodeFiles(authority, nodes, "# Starts empty, and waits for \"core member add\" or \"core member replace\".\nwait-to-join = true")
+	if err != nil {
+		return Result{}, err
+	}
+	return Result{dir, nodes}, write(dir, files)
+}
+
+// Renew gives nodes new certificates and keys, and leaves their config alone.
+func Renew(dir string, nodes []Node) (Result, error) {
+	authority, err := readAuthority(dir)
+	if err != nil {
+		return Result{}, err
+	}
+	var files []file
+	for _, n := range nodes {
+		if _, err := os.Stat(Result{Dir: dir}.ConfigFile(n.ID)); err != nil {
+			return Result{}, fmt.Errorf("%s has no node %s to renew: %w", dir, n.ID, err)
+		}
+		pair, err := certificateFiles(authority, n)
+		if err != nil {
+			return Result{}, err
+		}
+		files = append(files, pair...)
+	}
+	return Result{dir, nodes}, write(dir, files)
+}
+
+func readAuthority(dir string) (pki.Pair, error) {
+	cert, certErr := os.ReadFile(filepath.Join(dir, CAFile))
+	key, keyErr := os.ReadFile(filepath.Join(dir, caKeyFile))
+	if err := errors.Join(certErr, keyErr); err != nil {
+		return pki.Pair{}, fmt.Errorf("%s is not a directory that init wrote: %w", dir, err)
+	}
+	return pki.Pair{Cert: cert, Key: key}, nil
+}
+
+func certificateFiles(authority pki.Pair, n Node) ([]file, error) {
+	pair, err := authority.Issue(n.ID, n.Host)
+	return []file{{n.ID + "/cert.pem", pair.Cert}, {n.ID + "/key.pem", pair.Key}}, err
+}
+
+const configText = `# One node. The keys are the flags of "core serve"; paths start from this file.
+id = %q
+data = "data"
+listen = %q
+advertise = %q
+raft = %q
+raft-advertise = %q
+
+tls-cert = "cert.pem"
+tls-key = "key.pem"
+tls-ca = "../` + CAFile + `"
+credentials = "../` + CredentialsFile + `"
+
+%s
+`
+
+func nodeFiles(authority pki.Pair, nodes []Node, firstStart string) (files []file, err error) {
+	for _, n := range nodes {
+		pair, err := certificateFiles(authority, n)
+		if err != nil {
+			return nil, err
+		}
+		config := fmt.Appendf(nil, configText, n.ID, n.bind(n.port), n.URL, n.bind(n.raftPort), n.Raft, firstStart)
+		files = append(append(files, pair...), file{n.ID + "/node.toml", config})
+	}
+	return files, nil
+}
+
+func write(dir string, files []file) error {
+	for _, f := range files {
+		path, dirMode := filepath.Join(dir, f.name), fs.FileMode(0o750)
+		if strings.HasPrefix(f.name, "private/") {
+			dirMode = 0o700
+		}
+		if err := os.MkdirAll(filepath.Dir(path), dirMode); err != nil {
+			return err
+		}
+		if err := os.WriteFile(path, f.data, dirMode&0o640); err != nil {
+			return err
+		}
+	}
+	return nil
+}
