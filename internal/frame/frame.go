@@ -25,10 +25,13 @@ const (
 	preludeBytes = magicBytes + 4 + 4
 	headBytes    = 4 + 4
 
-	// BlockBytes is the most that one block holds before compression.
-	BlockBytes = 256 << 10
+	// blockBytes is the most that one block holds before compression.
+	blockBytes = 256 << 10
 	// maxPackedBytes leaves room for data that compression makes longer.
-	maxPackedBytes = BlockBytes + 1024
+	maxPackedBytes = blockBytes + 1024
+	// maxRatio bounds how far a block may inflate, so that a small file cannot
+	// claim much memory. Real data stays well below it.
+	maxRatio = 32
 	// maxValueBytes bounds one value of WriteValue.
 	maxValueBytes = 16 << 20
 )
@@ -69,11 +72,11 @@ func Checksum(sum uint32, data []byte) uint32 { return crc32.Update(sum, castagn
 var (
 	encoder = sync.OnceValue(func() *zstd.Encoder {
 		e, _ := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderCRC(false),
-			zstd.WithWindowSize(BlockBytes), zstd.WithEncoderConcurrency(2))
+			zstd.WithWindowSize(blockBytes), zstd.WithEncoderConcurrency(2))
 		return e
 	})
 	decoder = sync.OnceValue(func() *zstd.Decoder {
-		d, _ := zstd.NewReader(nil, zstd.WithDecoderMaxMemory(BlockBytes))
+		d, _ := zstd.NewReader(nil, zstd.WithDecoderMaxMemory(blockBytes))
 		return d
 	})
 )

@@ -100,6 +100,7 @@ func (r *Reader) take(size int) ([]byte, error) {
 			return nil, err
 		}
 		n := min(size-len(data), len(r.unread))
+		data = slices.Grow(data, min(size-len(data), max(n, len(data))))
 		data, r.unread = append(data, r.unread[:n]...), r.unread[n:]
 	}
 	return data, nil
@@ -115,6 +116,9 @@ func (r *Reader) inflate() error {
 			return r.err
 		}
 		block, err := decoder().DecodeAll(r.packed, r.block[:0])
+		if err == nil && len(block) > maxRatio*len(r.packed) {
+			err = errors.New("it holds more than a block of its size may")
+		}
 		if err != nil {
 			r.err = Damaged("the block before byte %d cannot be inflated: %v", r.offset, err)
 			return r.err

@@ -27,10 +27,10 @@ func NewWriter(to io.Writer, kind Kind) *Writer {
 func (w *Writer) Write(data []byte) (int, error) {
 	written := 0
 	for written < len(data) && w.err == nil {
-		n := min(len(data)-written, BlockBytes-len(w.plain))
+		n := min(len(data)-written, blockBytes-len(w.plain))
 		w.plain = append(w.plain, data[written:written+n]...)
 		written += n
-		if len(w.plain) == BlockBytes {
+		if len(w.plain) == blockBytes {
 			w.writeBlock()
 		}
 	}
@@ -75,6 +75,17 @@ func (w *Writer) Close() error {
 	return w.err
 }
 
+// pad appends at least n bytes that zstd skips.
+func pad(packed []byte, n int) []byte {
+	const skippableMagic = 0x184d2a50
+	if n <= 0 {
+		return packed
+	}
+	packed = binary.LittleEndian.AppendUint32(packed, skippableMagic)
+	packed = binary.LittleEndian.AppendUint32(packed, uint32(n))
+	return append(packed, make([]byte, n)...)
+}
+
 func (w *Writer) writeBlock() {
 	if w.err != nil {
 		return
@@ -83,6 +94,7 @@ func (w *Writer) writeBlock() {
 	w.out = append(w.out, make([]byte, headBytes)...)
 	if len(w.plain) > 0 {
 		w.out = encoder().EncodeAll(w.plain, w.out)
+		w.out = pad(w.out, len(w.plain)/maxRatio+1-(len(w.out)-start-headBytes))
 	}
 	head, packed := w.out[start:start+headBytes], w.out[start+headBytes:]
 	binary.LittleEndian.PutUint32(head, uint32(len(packed)))

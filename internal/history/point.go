@@ -10,56 +10,56 @@ import (
 	"strikebook/protocol"
 )
 
-// Point is a moment of history as a person names it: a seq or a time. It is a
-// flag's value, and its zero value is the end of history.
+// Point is a moment of history as a person names it: a seq or a time. A pointer
+// to one is a flag's value. The zero Point is none, or the end of history.
 type Point struct {
-	seq  protocol.Opt[uint64]
-	time protocol.Opt[protocol.Time]
+	Seq  protocol.Opt[uint64]
+	Time protocol.Opt[protocol.Time]
 }
 
 // Set reads a seq, or a time in RFC 3339.
 func (p *Point) Set(text string) error {
 	text = strings.TrimSpace(text)
 	if seq, err := strconv.ParseUint(text, 10, 63); err == nil {
-		*p = Point{seq: protocol.Some(seq)}
+		*p = Point{Seq: protocol.Some(seq)}
 		return nil
 	}
 	if !strings.Contains(text, ":") {
 		return errors.New("give a seq such as 1200, or a time such as 2027-01-04T14:30:00Z")
 	}
 	at, err := protocol.ParseTime(text)
-	*p = Point{time: protocol.Some(at)}
+	*p = Point{Time: protocol.Some(at)}
 	return err
 }
 
-func (p *Point) String() string {
+func (p Point) String() string {
 	switch {
-	case p.seq.Set:
-		return fmt.Sprint(p.seq.Value)
-	case p.time.Set:
-		return p.time.Value.String()
+	case p.Seq.Set:
+		return fmt.Sprint("seq ", p.Seq.Value)
+	case p.Time.Set:
+		return p.Time.Value.String()
 	}
 	return ""
 }
 
 // Type names the flag's value in help.
-func (*Point) Type() string { return "SEQ|TIME" }
+func (Point) Type() string { return "SEQ|TIME" }
 
-// Seq returns the last confirmed command of src at or before the point. A time
+// Last returns the last confirmed command of src at or before the point. A time
 // may lie beyond the end of history, but a seq may not.
-func (p *Point) Seq(src Source) (uint64, error) {
+func (p Point) Last(src Source) (uint64, error) {
 	d, err := src.Describe()
 	switch {
 	case err != nil:
 		return 0, err
-	case p.seq.Set && p.seq.Value > d.Head.Seq:
-		return 0, fmt.Errorf("%s ends at seq %d, so seq %d is %w", d.Name, d.Head.Seq, p.seq.Value, journal.ErrNotHeld)
-	case p.seq.Set && p.seq.Value < d.Extent.Base.Seq:
+	case p.Seq.Set && p.Seq.Value > d.Head.Seq:
+		return 0, fmt.Errorf("%s ends at seq %d, so seq %d is %w", d.Name, d.Head.Seq, p.Seq.Value, journal.ErrNotHeld)
+	case p.Seq.Set && p.Seq.Value < d.Extent.Base.Seq:
 		return 0, d.errPruned()
-	case !p.time.Set:
-		return p.seq.Or(d.Head.Seq), nil
+	case !p.Time.Set:
+		return p.Seq.Or(d.Head.Seq), nil
 	}
-	later, found, err := Locate(src, AtTime(p.time.Value+1))
+	later, found, err := Locate(src, AtTime(p.Time.Value+1))
 	if !found {
 		return d.Head.Seq, err
 	}

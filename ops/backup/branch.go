@@ -77,15 +77,14 @@ func (b *branch) begin(e state.Entry, term uint64) error {
 }
 
 // apply applies c at the open entry's time, and says whether it took a seq.
-// One that takes none changes nothing, and is left out of the entry.
 func (b *branch) apply(c protocol.Command) (bool, error) {
 	alone := state.Entry{At: b.open.At, Commands: []protocol.Command{c}}
 	record, err := history.Apply(b.machine, alone.Append(nil))
-	if err != nil || len(record.Prints) == 0 {
+	if err != nil {
 		return false, err
 	}
 	b.open.Commands, b.prints = append(b.open.Commands, c), append(b.prints, record.Prints...)
-	return true, nil
+	return len(record.Prints) > 0, nil
 }
 
 // end adds the open entry.

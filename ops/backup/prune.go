@@ -32,7 +32,7 @@ func Prune(ctx context.Context, c *client.Client, cfg PruneConfig) ([]history.Pr
 		return nil, err
 	}
 	request := history.PruneRequest{Backup: b.Window()}
-	if request.ThroughSeq, err = cfg.Through.Seq(b); err != nil {
+	if request.ThroughSeq, err = cfg.Through.Last(b); err != nil {
 		return nil, err
 	}
 	status, err := c.Status(ctx)

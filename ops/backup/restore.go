@@ -95,7 +95,7 @@ func (cfg *RestoreConfig) plan(ctx context.Context, src *sound) (*branch, error)
 		return nil, fmt.Errorf("%s is already in epoch %d, so the new epoch must be at least %d", src.Name, epoch-1, epoch)
 	}
 	epoch = max(epoch, cfg.Epoch)
-	seq, err := cfg.At.Seq(src)
+	seq, err := cfg.At.Last(src)
 	if err != nil {
 		return nil, err
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/hashicorp/raft"
 
+	"strikebook/internal/flow"
 	"strikebook/internal/history"
 	"strikebook/journal"
 	"strikebook/protocol"
@@ -26,14 +27,16 @@ type Node struct {
 	Snapshots *snapshots.Store
 	Machine   *state.Machine
 
-	t testing.TB
+	t    testing.TB
+	flow *flow.Flow
+	now  protocol.Time
 }
 
 // New makes a data directory. A nil fsys means the real disk. The node is
 // closed when the test ends, if not before.
 func New(t testing.TB, fsys vfs.FS, dir string) *Node {
 	t.Helper()
-	n := &Node{t: t, Machine: state.New()}
+	n := &Node{t: t, Machine: state.New(), flow: flow.New(flow.Config{Seed: 1}), now: protocol.DefaultStart}
 	var err error
 	n.Journal, err = journal.Open(journal.Config{FS: fsys, Dir: dir, Node: "n1"})
 	n.must(err)
@@ -75,6 +78,26 @@ func (n *Node) Commit(e state.Entry) {
 func (n *Node) Append(at protocol.Time, commands ...protocol.Command) {
 	n.t.Helper()
 	n.Commit(state.Entry{At: at, Witness: state.Witness{Seq: n.Machine.Seq(), Hash: n.Machine.Hash()}, Commands: commands})
+}
+
+// Next returns an entry of the next commands of a seeded flow, which is the
+// same for every Node. Its time is later than that of the entry before.
+func (n *Node) Next(commands int) state.Entry {
+	e := state.Entry{Witness: state.Witness{Seq: n.Machine.Seq(), Hash: n.Machine.Hash()}}
+	for range commands {
+		line := n.flow.Next()
+		n.now = line.When(n.now) + 1
+		e.At, e.Commands = n.now, append(e.Commands, line.Command)
+	}
+	return e
+}
+
+// Trade commits entries from Next, each of so many commands.
+func (n *Node) Trade(entries, commands int) {
+	n.t.Helper()
+	for range entries {
+		n.Commit(n.Next(commands))
+	}
 }
 
 // TakeSnapshot snapshots the machine, and returns where it stands.
