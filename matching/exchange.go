@@ -1,39 +1,139 @@
-// Package matching applies the market's rules to commands.
 package matching
 
-import (
-	"io"
+import "strikebook/protocol"
 
-	"strikebook/protocol"
-)
+// Exchange is the whole market. Views only read it, so several may run at once;
+// any other method needs it alone.
+type Exchange struct {
+	venue
+	classes []*class         // by name
+	books   map[string]*book // every series and stock, by symbol
+	firms   directory
+	live    int // orders, quote entries and responses
 
-// Exchange is the whole market. Only its signatures exist so far.
-type Exchange struct{ observer Observer }
+	timers   timers
+	auctions map[int64]*auction // those running, by number
 
-// Image is a captured Exchange.
-type Image struct{}
+	limits   limits
+	observer Observer
 
-func New() *Exchange                      { return &Exchange{} }
-func Load(data []byte) (*Exchange, error) { return New(), nil }
+	// The rest is working memory: no result depends on what it holds between commands.
+	events    []protocol.Event
+	within    int64 // the auction being allocated, or zero
+	unshown   []*book
+	lastBook  *book
+	watch     watch
+	alloc     allocation
+	legPrices [maxLegs]int64
+	rehearsal rehearsal
+	spare     spares
+}
+
+// venue is the state that belongs to no class.
+type venue struct {
+	seq            uint64
+	now            protocol.Time
+	rules          int64
+	closed         bool
+	pennyIndicator bool
+
+	// How many of each there have ever been.
+	arrivals, trades, auctionCount int64
+}
+
+// New returns an open exchange with no classes.
+func New() *Exchange {
+	return &Exchange{
+		venue:    venue{rules: 1},
+		books:    map[string]*book{},
+		auctions: map[int64]*auction{},
+		limits:   defaultLimits,
+	}
+}
+
+// Rules returns the rules version in force.
+func (x *Exchange) Rules() int64 { return x.rules }
+
+// AuctionCount returns how many auctions have ever started.
+func (x *Exchange) AuctionCount() int64 { return x.auctionCount }
+
+// NextTimer returns the earliest deadline of a running auction.
+func (x *Exchange) NextTimer() (protocol.Time, bool) {
+	if len(x.timers) == 0 {
+		return 0, false
+	}
+	return x.timers[0].ends, true
+}
+
+// Apply fires the timers due by at, carries out a command that has passed
+// Validate, and returns the events of both. The slice is reused by the next
+// call. Of body, Apply keeps only strings.
 func (x *Exchange) Apply(seq uint64, at protocol.Time, body protocol.Body) []protocol.Event {
+	x.seq = seq
+	x.resetEvents()
+	for len(x.timers) > 0 && x.timers[0].ends <= at {
+		x.fire(x.timers[0])
+		x.settle()
+	}
+	x.now = max(x.now, at)
+	if r := x.carryOut(body); r != nil {
+		x.emitRejected(body, r)
+	}
+	x.settle()
+	return x.events
+}
+
+func (x *Exchange) carryOut(body protocol.Body) *refusal {
+	switch c := body.(type) {
+	case *protocol.Order:
+		return x.enterOrder(c)
+	case *protocol.Cancel:
+		return x.cancelOne(c)
+	case *protocol.Quote:
+		return x.enterQuote(c)
+	case *protocol.Replace:
+		return x.replace(c)
+	case *protocol.MassCancel:
+		return x.massCancel(c)
+	case *protocol.Complex:
+		return x.enterComplex(c)
+	case *protocol.Respond:
+		return x.respond(c)
+	case *protocol.Release:
+		return x.release(c)
+	case *protocol.LinkageReport:
+		return x.reportLinkage(c)
+	case *protocol.FloorTrade:
+		return x.floorTrade(c)
+	case *protocol.Class:
+		return x.configureClass(c)
+	case *protocol.List:
+		return x.list(c)
+	case *protocol.Series:
+		return x.configureSeries(c)
+	case *protocol.Venue:
+		x.configureVenue(c)
+	case *protocol.Away:
+		return x.setAway(c)
+	case *protocol.Halt:
+		return x.halt(c)
+	case *protocol.Resume:
+		return x.resume(c)
+	case *protocol.Open:
+		x.open()
+	case *protocol.Close:
+		return x.close(c)
+	}
 	return nil
 }
-func (x *Exchange) NextTimer() (protocol.Time, bool) { return 0, false }
-func (x *Exchange) Rules() int64                     { return 1 }
-func (x *Exchange) Capture() *Image                  { return &Image{} }
-func (im *Image) WriteTo(w io.Writer) (int64, error) { return 0, nil }
 
-// Views only read, so several may run at once between calls of Apply. Their
-// errors are *protocol.Error: unknown_symbol, unknown_class, or unreadable for a cursor.
-
-func (x *Exchange) Book(symbol string, depth int, detail bool) (v protocol.BookView, err error) {
-	return
+// settle follows each command and each timer.
+func (x *Exchange) settle() {
+	if x.watch.pending() {
+		x.watchRestingOrders()
+	}
+	if len(x.unshown) > 0 {
+		x.publishMarkets()
+	}
+	x.spare.collect()
 }
-func (x *Exchange) ComplexBook(q protocol.ComplexQuery) (v protocol.ComplexView, err error) { return }
-func (x *Exchange) Auctions(detail bool) (v protocol.AuctionsView)                          { return }
-func (x *Exchange) Orders(q protocol.OrdersQuery) (v protocol.OrdersView, err error)        { return }
-func (x *Exchange) Parked(q protocol.OrdersQuery) (v protocol.OrdersView, err error)        { return }
-func (x *Exchange) Order(firm, id string) (v protocol.OrderView, ok bool)                   { return }
-func (x *Exchange) Classes(detail bool) (v protocol.ClassesView)                            { return }
-func (x *Exchange) Settings(class string, detail bool) (v protocol.SettingsView, err error) { return }
-func (x *Exchange) Chain(class string, detail bool) (v protocol.ChainView, err error)       { return }

@@ -80,6 +80,8 @@ type Tier struct {
 	Rule   protocol.Rule `json:"rule"`
 	Qty    int64         `json:"qty"` // what earlier tiers left
 	Filled int64         `json:"filled"`
+	// Inner marks a tier that only splits one participant's part of the tier before.
+	Inner bool `json:"inner,omitempty"`
 
 	// Parity is the percent of each weight that is equal for all. Cap is the
 	// most that a size counts as, or zero.

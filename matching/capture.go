@@ -1,0 +1,207 @@
+package matching
+
+import (
+	"cmp"
+	"io"
+	"slices"
+
+	"strikebook/matching/internal/codec"
+	"strikebook/protocol"
+)
+
+// An Image is an exchange as it was between two commands. It holds a copy of
+// all that can change, and points at what cannot: an order's terms, a book's
+// symbol, a strategy's legs and a class's settings. So it can be written on
+// another goroutine while the exchange goes on.
+type Image struct {
+	venue    venue
+	classes  []classImage
+	orders   []orderImage // but for those of auctions
+	auctions []auctionImage
+}
+
+type classImage struct {
+	name     string
+	settings *protocol.Settings
+	halted   bool
+	books    []bookImage
+}
+
+type bookImage struct {
+	book     *book
+	settings bookSettings
+}
+
+type orderImage struct {
+	terms    *terms
+	progress progress
+}
+
+type auctionImage struct {
+	terms  auctionTerms
+	orders []orderImage // with responses and held orders
+}
+
+// Capture returns the exchange as it is now.
+func (x *Exchange) Capture() *Image {
+	x.spare.era++
+	im := &Image{venue: x.venue, orders: make([]orderImage, 0, x.live)}
+	for _, c := range x.classes {
+		books := append(make([]bookImage, 0, 1+len(c.series)), bookImage{c.stock, c.stock.bookSettings})
+		for _, b := range c.series {
+			books = append(books, bookImage{b, b.bookSettings})
+		}
+		im.classes = append(im.classes, classImage{c.name, c.Settings, c.halted, books})
+	}
+	for o := range eachOrder(x.firms.all) {
+		if o.place == resting || o.place == parked {
+			im.orders = append(im.orders, orderImage{&o.terms, o.progress})
+		}
+	}
+	for _, a := range x.runningAuctions(nil) {
+		saved := auctionImage{terms: a.auctionTerms}
+		for _, o := range ordersOf(&a.orders, &a.held, &a.responses[0], &a.responses[1]) {
+			saved.orders = append(saved.orders, orderImage{&o.terms, o.progress})
+		}
+		im.auctions = append(im.auctions, saved)
+	}
+	return im
+}
+
+// imageFormat is raised with any change to what WriteTo writes.
+const imageFormat = 1
+
+// WriteTo writes the image in the form that Load reads. Equal states give equal
+// bytes. Only one goroutine may call it at a time.
+//
+// The form is a flat run of msgpack values: the format, the venue, the classes
+// with their books, the orders by time, and the auctions with their orders.
+// Books are numbered as they come. What follows from the rest is not written.
+func (im *Image) WriteTo(w io.Writer) (int64, error) {
+	out := imageWriter{Codec: codec.NewWriter(w), numbers: map[*book]int32{}}
+	format := int32(imageFormat)
+	codec.Int(out.Codec, &format)
+	im.venue.fields(out.Codec)
+
+	out.Len(len(im.classes))
+	for _, c := range im.classes {
+		out.class(c)
+	}
+	slices.SortFunc(im.orders, func(a, b orderImage) int { return cmp.Compare(a.progress.arrival, b.progress.arrival) })
+	out.orders(im.orders)
+	out.Len(len(im.auctions))
+	for _, a := range im.auctions {
+		a.terms.fields(out.Codec)
+		out.orders(a.orders)
+	}
+	return out.Close()
+}
+
+type imageWriter struct {
+	*codec.Codec
+	numbers map[*book]int32
+}
+
+func (w imageWriter) class(c classImage) {
+	command := string((&protocol.Command{Body: &protocol.Class{Class: c.name, Settings: *c.settings}}).AppendPack(nil))
+	w.String(&command)
+	w.Bool(&c.halted)
+	slices.SortFunc(c.books, func(a, b bookImage) int { return canonically(a.book, b.book) })
+	w.Len(len(c.books))
+	for _, b := range c.books {
+		w.numbers[b.book] = int32(len(w.numbers))
+		w.String(&b.book.symbol)
+		b.settings.fields(w.Codec)
+	}
+}
+
+func (w imageWriter) orders(orders []orderImage) {
+	w.Len(len(orders))
+	for i := range orders {
+		t := orders[i].terms
+		w.String(&t.firm.name)
+		if t.book != nil {
+			w.Len(1)
+			w.book(t.book)
+		} else {
+			w.legs(t.strategy.legs)
+		}
+		t.fields(w.Codec)
+		orders[i].progress.fields(w.Codec)
+	}
+}
+
+func (w imageWriter) book(b *book) {
+	number := w.numbers[b]
+	codec.Int(w.Codec, &number)
+}
+
+func (w imageWriter) legs(legs []leg) {
+	w.Len(len(legs))
+	for i := range legs {
+		l := &legs[i]
+		ratio := l.perUnit()
+		w.book(l.book)
+		codec.Int(w.Codec, &l.side)
+		codec.Int(w.Codec, &ratio)
+	}
+}
+
+func (v *venue) fields(c *codec.Codec) {
+	codec.Int(c, &v.seq)
+	codec.Int(c, &v.now)
+	codec.Int(c, &v.rules)
+	c.Bool(&v.closed)
+	c.Bool(&v.pennyIndicator)
+	codec.Int(c, &v.arrivals)
+	codec.Int(c, &v.trades)
+	codec.Int(c, &v.auctionCount)
+}
+
+func (b *bookSettings) fields(c *codec.Codec) {
+	codec.Int(c, b.away.of(protocol.Buy))
+	codec.Int(c, b.away.of(protocol.Sell))
+	c.Bool(&b.pennyPricing.Set)
+	c.Bool(&b.pennyPricing.Value)
+	c.Bool(&b.widthLeg.Set)
+	codec.Int(c, &b.widthLeg.Value)
+}
+
+func (t *terms) fields(c *codec.Codec) {
+	c.String(&t.id)
+	c.String(&t.solicitor)
+	codec.Int(c, &t.side)
+	codec.Int(c, &t.origin)
+	codec.Int(c, &t.tif)
+	c.Bool(&t.isQuote)
+	c.Bool(&t.aon)
+	c.Bool(&t.attributable)
+	c.Bool(&t.booth)
+}
+
+func (p *progress) fields(c *codec.Codec) {
+	codec.Int(c, &p.limit)
+	codec.Int(c, &p.arrival)
+	codec.Int(c, &p.since)
+	codec.Int(c, &p.qty)
+	codec.Int(c, &p.leaves)
+	codec.Int(c, &p.place)
+	codec.Int(c, &p.desk)
+	codec.Int(c, &p.reason)
+	c.Bool(&p.turner)
+	codec.Int(c, &p.marks)
+}
+
+func (a *auctionTerms) fields(c *codec.Codec) {
+	codec.Int(c, &a.number)
+	codec.Int(c, &a.kind)
+	codec.Int(c, &a.started)
+	codec.Int(c, &a.ends)
+	codec.Int(c, &a.side)
+	codec.Int(c, &a.price)
+	codec.Int(c, &a.qty)
+	codec.Int(c, &a.contingency)
+	c.String(&a.firm)
+	codec.Int(c, &a.firstLimit)
+	codec.Int(c, &a.lastArrival)
+}

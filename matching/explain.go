@@ -1,0 +1,99 @@
+package matching
+
+import (
+	"fmt"
+
+	"strikebook/protocol"
+)
+
+// The explain functions put decisions into words for the observer. They read
+// the exchange and never change it.
+
+func (x *Exchange) observing() bool { return x.observer != nil && !x.rehearsal.on }
+
+func (o *order) party() Party { return Party{o.firm.name, o.id} }
+
+// String gives FIRM/id.
+func (p Party) String() string { return p.Firm + "/" + p.ID }
+
+// tell completes a note about an order and hands it over.
+func (x *Exchange) tell(o *order, n Note) {
+	n.Seq, n.At, n.I, n.Order = x.seq, x.now, int64(len(x.events)), o.party()
+	switch {
+	case n.Auction != 0:
+	case x.within != 0:
+		n.Auction = x.within
+	case o.auction != nil:
+		n.Auction = o.auction.number
+	case o.strategy != nil && o.strategy.coa != nil:
+		n.Auction = o.strategy.coa.number
+	}
+	x.observer(n)
+}
+
+// explain notes a decision. The caller checks observing first, so that the
+// arguments cost nothing otherwise.
+func (x *Exchange) explain(o *order, clause, format string, args ...any) {
+	x.tell(o, Note{Kind: NoteDecision, Rule: clause, Text: fmt.Sprintf(format, args...)})
+}
+
+func (x *Exchange) explainRemainder(o *order, reachesAway bool) {
+	b, other := o.book, bidOrAsk(o.side.Opposite())
+	switch {
+	case o.tif == protocol.FOK: // canFillWhole has said why
+	case reachesAway:
+		x.explain(o, "3.3", "Its remaining %d reach the away %s of %s, and this book has nothing more for it at that price or better.",
+			o.leaves, other, signed(o.side, b.awayLimit(o.side)))
+	case o.isImmediate() || o.isMarket():
+		x.explain(o, "3.3", "The book has no more %ss within its reach, and it may not rest.", other)
+	case b.class.Hybrid3.Value && !b.IsStock() && b.bettersDisplay(o.side, o.limit):
+		x.explain(o, "5.1", "It would better the displayed %s in a Hybrid 3.0 class.", bidOrAsk(o.side))
+	}
+}
+
+func (x *Exchange) explainExposure(incoming, loser *order) {
+	text := "%s may not trade with an agency order that its firm holds, or that its solicitor holds, until their exposure of %v has passed."
+	x.tell(incoming, Note{
+		Kind: NoteDecision, Rule: "10", Others: []Party{loser.party()},
+		Text: fmt.Sprintf(text, loser.party(), incoming.class().Exposure.Value),
+	})
+}
+
+func (x *Exchange) explainIneligible(o *order) {
+	why := o.strategy.ineligible
+	if why == "" {
+		why = fmt.Sprintf("the class's cob_origins leave out %s", o.origin)
+	}
+	x.explain(o, "6.2", "It may not enter the complex book: %s.", why)
+}
+
+func (x *Exchange) explainPassedOver(o *order, clause string, cost price, why string, levels ...*level) {
+	n := Note{Kind: NotePassedOver, Rule: clause, Price: protocol.Some(cost)}
+	if o.book != nil {
+		n.Symbol, n.Price.Value = o.book.symbol, signed(o.side, cost)
+	}
+	n.Text = fmt.Sprintf("The price %s is passed over: %s.", n.Price.Value, why)
+	for _, l := range levels {
+		for _, r := range l.everyone().appendTo(nil) {
+			n.Others = append(n.Others, r.party())
+		}
+	}
+	x.tell(o, n)
+}
+
+func (x *Exchange) explainMove(o *order, m move) {
+	if !x.observing() {
+		return
+	}
+	text := fmt.Sprintf("With %d left, its best net price is %s, against complex orders.", o.leaves, m.cost)
+	if m.with == withLegs {
+		text = fmt.Sprintf("With %d left, its best net price is %s, against the legs, which have %d at those prices.", o.leaves, m.cost, m.units)
+	}
+	x.tell(o, Note{Kind: NoteStep, Rule: "6.3", Text: text, Price: protocol.Some(m.cost)})
+}
+
+func (x *Exchange) explainWatch(o *order) {
+	if x.observing() {
+		x.tell(o, Note{Kind: NoteTurn, Rule: "6.4", Text: "It is the oldest resting order that can now trade, so it does so as if it had just arrived."})
+	}
+}

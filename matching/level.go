@@ -1,0 +1,215 @@
+package matching
+
+import (
+	"cmp"
+	"slices"
+
+	"strikebook/matching/internal/ladder"
+	"strikebook/protocol"
+)
+
+// Limits and levels are signed prices: what their owner would pay. An offer at
+// 1.20 is -1.20. So higher is better on either side, and a level at p costs
+// whoever takes it -p. A complex order's own net price is already of this kind.
+type price = protocol.Price
+
+const (
+	// anyPrice is the limit of a market order.
+	anyPrice price = 1 << 48
+	// noPrice is the best price of an empty side. Nothing meets it, and it can
+	// be multiplied by all of a strategy's ratios without overflow.
+	noPrice price = -1 << 50
+)
+
+// signed turns a quoted price into what that side would pay, and back.
+func signed(side protocol.Side, p price) price {
+	// Buy is 1 and Sell is 2. Sides come in no order that a branch could predict.
+	return p * price(3-2*int(side))
+}
+
+// meets reports whether signed prices of opposite sides can trade.
+func meets(a, b price) bool { return a+b >= 0 }
+
+// bySide holds one T for buyers and one for sellers.
+type bySide[T any] [2]T
+
+func (b *bySide[T]) of(side protocol.Side) *T      { return &b[side&1] }
+func (b *bySide[T]) against(side protocol.Side) *T { return &b[side>>1&1] }
+
+var bothSides = [...]protocol.Side{protocol.Buy, protocol.Sell}
+
+// A bookSide is orders of one side, by price. It has no empty level.
+type bookSide struct{ ladder.Ladder[price, level] }
+
+func (s *bookSide) isEmpty() bool { return s.Top() == nil }
+
+func (s *bookSide) best() price {
+	if l := s.Top(); l != nil {
+		return l.price
+	}
+	return noPrice
+}
+
+// appendOrders appends the side's orders, by price and then time.
+func (s *bookSide) appendOrders(orders []*order) []*order {
+	for l := range s.All() {
+		orders = l.everyone().appendTo(orders)
+	}
+	return orders
+}
+
+// ordersOf lists the orders of some sides by time.
+func ordersOf(sides ...*bookSide) []*order {
+	var orders []*order
+	for _, s := range sides {
+		orders = s.appendOrders(orders)
+	}
+	slices.SortFunc(orders, byArrival)
+	return orders
+}
+
+// A level is the orders at one price. Customers queue apart, so that serving
+// them first does not mean searching for them.
+type level struct {
+	price             price
+	size              int64
+	customers, others queue
+	turner            *order // rule 2.3
+	solicited         int    // orders that name a solicitor (rule 10)
+	side              *bookSide
+}
+
+func (l *level) queueFor(o *order) *queue {
+	if o.origin == protocol.Customer {
+		return &l.customers
+	}
+	return &l.others
+}
+
+func (l *level) hasCustomer() bool { return l != nil && l.customers.head != nil }
+
+// has reports whether an order there passes the test. A nil level has none.
+func (l *level) has(test func(*order) bool) bool {
+	c := l.everyone()
+	for o := c.next(); o != nil; o = c.next() {
+		if test(o) {
+			return true
+		}
+	}
+	return false
+}
+
+// link puts an order that is on no level at a price, in its place by time.
+func (x *Exchange) link(o *order, s *bookSide, p price) { x.linkBefore(o, s, p, nil) }
+
+// linkBefore is link, given a younger order of that queue from which to search, or nil.
+func (x *Exchange) linkBefore(o *order, s *bookSide, p price, younger *order) {
+	l := s.Get(p)
+	if l == nil {
+		l = x.spare.level()
+		l.price, l.side = p, s
+		s.Insert(p, l)
+	}
+	o.level = l
+	l.queueFor(o).insert(o, younger)
+	l.size += o.leaves
+	if o.turner {
+		l.turner = o
+	}
+	if o.solicitor != "" {
+		l.solicited++
+	}
+	x.noteChange(o)
+}
+
+// unlink takes an order off its level, if it is on one.
+func (x *Exchange) unlink(o *order) {
+	l := o.level
+	if l == nil {
+		return
+	}
+	x.noteChange(o)
+	o.level = nil
+	l.queueFor(o).remove(o)
+	l.size -= o.leaves
+	if l.turner == o {
+		l.turner = nil
+	}
+	if o.solicitor != "" {
+		l.solicited--
+	}
+	if l.size == 0 {
+		l.side.Delete(l.price)
+		x.spare.keepLevel(l)
+	}
+}
+
+// A queue is a list of orders, oldest first. Its head's prev is its tail.
+type queue struct{ head *order }
+
+// insert puts an order in its place: the tail, for all but one that is coming back.
+func (q *queue) insert(o, younger *order) {
+	head := q.head
+	switch {
+	case head == nil:
+		q.head, o.prev, o.next = o, o, nil
+	case o.arrival > head.prev.arrival:
+		o.prev, o.next = head.prev, nil
+		head.prev.next, head.prev = o, o
+	case o.arrival < head.arrival:
+		o.prev, o.next = head.prev, head
+		q.head, head.prev = o, o
+	default:
+		after := cmp.Or(younger, head.prev)
+		for after.prev.arrival > o.arrival {
+			after = after.prev
+		}
+		o.prev, o.next = after.prev, after
+		after.prev.next, after.prev = o, o
+	}
+}
+
+func (q *queue) remove(o *order) {
+	if o.next != nil {
+		o.next.prev = o.prev
+	} else {
+		q.head.prev = o.prev
+	}
+	if o == q.head {
+		q.head = o.next
+	} else {
+		o.prev.next = o.next
+	}
+	o.prev, o.next = nil, nil
+}
+
+// A cursor walks two queues together, by time.
+type cursor struct{ a, b *order }
+
+// everyone walks all of a level's orders. A nil level has none.
+func (l *level) everyone() cursor {
+	if l == nil {
+		return cursor{}
+	}
+	return cursor{l.customers.head, l.others.head}
+}
+
+func (c cursor) customersOnly() cursor    { return cursor{a: c.a} }
+func (c cursor) withoutCustomers() cursor { return cursor{b: c.b} }
+
+func (c *cursor) next() (o *order) {
+	switch {
+	case c.a != nil && (c.b == nil || c.a.arrival < c.b.arrival):
+		o, c.a = c.a, c.a.next
+	case c.b != nil:
+		o, c.b = c.b, c.b.next
+	}
+	return o
+}
+
+func (c cursor) appendTo(orders []*order) []*order {
+	for o := c.next(); o != nil; o = c.next() {
+		orders = append(orders, o)
+	}
+	return orders
+}

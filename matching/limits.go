@@ -1,0 +1,50 @@
+package matching
+
+import "strikebook/protocol"
+
+// Limits on what the exchange holds. A command that would pass one is refused
+// with the code limit_reached.
+const (
+	MaxClasses    = 10_000
+	MaxSeries     = 1_000_000 // in all classes together
+	MaxLiveOrders = 5_000_000 // with quote entries and responses
+	MaxResponses  = 10_000    // to one auction
+)
+
+// limits holds those figures where a test can lower them.
+type limits struct{ classes, series, live, responses int }
+
+var defaultLimits = limits{MaxClasses, MaxSeries, MaxLiveOrders, MaxResponses}
+
+func (x *Exchange) checkRoom(orders int) *refusal {
+	if x.live+orders > x.limits.live {
+		return refuse(protocol.CodeLimitReached,
+			"the exchange holds its limit of %d live orders, quote entries and responses; cancel some first", x.limits.live)
+	}
+	return nil
+}
+
+func checkQty(code protocol.Code, field string, qty, most int64) *refusal {
+	if qty < 1 || qty > most {
+		return refuse(code, "%s is %d; it must be from 1 to %d", field, qty, most)
+	}
+	return nil
+}
+
+func checkPrice(field string, p price) *refusal {
+	if p < 1 || p > protocol.MaxPrice {
+		return refuse(protocol.CodeBadPrice, "%s is %s; it must be from 0.01 to %s", field, p, protocol.MaxPrice)
+	}
+	return nil
+}
+
+// checkNetPrice allows zero and credits.
+func checkNetPrice(field string, p, increment price) *refusal {
+	switch {
+	case p < -protocol.MaxPrice || p > protocol.MaxPrice:
+		return refuse(protocol.CodeBadPrice, "%s is %s; it must be from %s to %s", field, p, -protocol.MaxPrice, protocol.MaxPrice)
+	case p%increment != 0:
+		return refuse(protocol.CodeBadIncrement, "%s is %s; it must be a multiple of %s", field, p, increment)
+	}
+	return nil
+}
