@@ -48,7 +48,7 @@ func (x *Exchange) massCancel(c *protocol.MassCancel) *refusal {
 		}
 	}
 	doomed := ordersWhere([]*firm{x.firms.get(c.Firm)}, func(o *order) bool {
-		spared := o.isCommitted() || c.KeepGTC && o.tif == protocol.GTC
+		spared := o.isCommitted() || c.KeepGTC && o.tif == protocol.GTC || c.QuotesOnly && !o.isQuote
 		return !spared && (only == nil || o.class() == only)
 	})
 	for _, o := range doomed {
