@@ -59,30 +59,43 @@ func decodeEntry(field []byte) (journal.Entry, error) {
 // exactly those of held. It returns false if yield has had enough.
 func readEntries(r *frame.Reader, held, want journal.Span, yield func(journal.Entry, error) bool) (more bool, err error) {
 	for index := held.First; index <= min(held.Last, want.Last); index++ {
-		field, err := r.ReadField(maxEntryBytes)
-		if errors.Is(err, io.EOF) {
-			return true, frame.Damaged("it ends before entry %d", index)
-		} else if err != nil {
-			return true, err
+		e, err := readEntry(r, index)
+		// The end is checked before the last entry is given, after which a
+		// caller has no reason to go on.
+		if err == nil && index == held.Last {
+			err = readEnd(r)
 		}
-		e, err := decodeEntry(field)
 		if err != nil {
 			return true, err
-		}
-		if e.Index != index {
-			return true, frame.Damaged("it has entry %d in place of %d", e.Index, index)
 		}
 		if index >= want.First && !yield(e, nil) {
 			return false, nil
 		}
 	}
-	if want.Last < held.Last {
-		return true, nil
-	}
-	if _, err := r.ReadField(0); !errors.Is(err, io.EOF) {
-		return true, cmp.Or(err, frame.Damaged("something follows its last entry"))
-	}
 	return true, nil
+}
+
+func readEntry(r *frame.Reader, index uint64) (journal.Entry, error) {
+	field, err := r.ReadField(maxEntryBytes)
+	if errors.Is(err, io.EOF) {
+		err = frame.Damaged("it ends before entry %d", index)
+	}
+	if err != nil {
+		return journal.Entry{}, err
+	}
+	e, err := decodeEntry(field)
+	if err == nil && e.Index != index {
+		err = frame.Damaged("it has entry %d in place of %d", e.Index, index)
+	}
+	return e, err
+}
+
+func readEnd(r *frame.Reader) error {
+	_, err := r.Read(make([]byte, 1))
+	if errors.Is(err, io.EOF) {
+		return nil
+	}
+	return cmp.Or(err, frame.Damaged("something follows its last entry"))
 }
 
 // WriteSegment writes entries as a segment file.

@@ -1,0 +1,199 @@
+package backup
+
+import (
+	"errors"
+	"io"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/cockroachdb/pebble/v2/vfs"
+
+	"strikebook/internal/durable"
+	"strikebook/internal/history"
+	"strikebook/internal/history/historytest"
+	"strikebook/journal"
+)
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func refused(t *testing.T, err error, words ...string) {
+	t.Helper()
+	for _, word := range words {
+		if err == nil || !strings.Contains(err.Error(), word) {
+			t.Fatalf("want an error with %q, got: %v", word, err)
+		}
+	}
+}
+
+// site is a disk with a node in "data" that has 200 commands, ten an entry, and
+// a snapshot at seq 100.
+type site struct {
+	*historytest.Node
+	t    *testing.T
+	disk vfs.FS
+}
+
+func newSite(t *testing.T) *site {
+	s := &site{t: t, disk: vfs.NewMem()}
+	s.Node = historytest.New(t, s.disk, "data")
+	s.Trade(10, 10)
+	s.TakeSnapshot()
+	s.Trade(10, 10)
+	return s
+}
+
+func (s *site) backUp(src history.Source) (Result, error) {
+	w, err := Open(s.disk, "backup")
+	if err != nil {
+		return Result{}, err
+	}
+	defer w.Close()
+	err = w.Update(s.t.Context(), src)
+	return w.Result(), err
+}
+
+func (s *site) mustBackUp() Result {
+	s.t.Helper()
+	result, err := s.backUp(s)
+	must(s.t, err)
+	return result
+}
+
+func (s *site) open(path string) history.Source {
+	s.t.Helper()
+	src, err := history.Open(s.disk, path)
+	must(s.t, err)
+	s.t.Cleanup(func() { _ = src.Close() })
+	return src
+}
+
+func (s *site) verify(path string) history.Report {
+	s.t.Helper()
+	report, err := history.Verify(s.t.Context(), s.open(path), history.VerifyOptions{})
+	must(s.t, err)
+	return report
+}
+
+func TestABackupAddsOnlyWhatIsNewAndConfirmed(t *testing.T) {
+	s := newSite(t)
+	s.mustBackUp()
+	s.Trade(5, 10)
+	s.TakeSnapshot()
+	s.Store(s.Next(3))
+	for _, added := range []uint64{50, 0} {
+		result, report := s.mustBackUp(), s.verify("backup")
+		if result.Added != added || result.Seq != 250 || report.End.Hash != s.Machine.Hash() || report.Commands != 250 || report.Snapshots != 2 {
+			t.Errorf("%+v, %+v", result, report)
+		}
+	}
+	if names, _ := s.disk.List("backup/segments"); len(names) != 2 {
+		t.Errorf("segments: %v", names)
+	}
+}
+
+func TestAnotherClustersOrAForkedHistoryIsRefused(t *testing.T) {
+	s := newSite(t)
+	before := s.mustBackUp()
+	fork := historytest.New(t, s.disk, "fork")
+	fork.Trade(19, 10)
+	fork.Trade(5, 9)
+	_, err := s.backUp(fork)
+	refused(t, err, "different histories", "new directory")
+
+	must(t, s.Journal.SetIdentity(journal.Identity{Cluster: "other"}))
+	after, err := s.backUp(s)
+	refused(t, err, "belongs to cluster other")
+	if !hopeless(err) || after.Hash != before.Hash || after.Bytes != before.Bytes {
+		t.Errorf("%+v became %+v", before, after)
+	}
+}
+
+func TestABackupNeverSkipsWhatANodeHasPruned(t *testing.T) {
+	s := newSite(t)
+	s.mustBackUp()
+	s.Trade(1, 10)
+	must(t, s.Snapshots.Prune(s.TakeSnapshot().Index))
+	s.Trade(1, 10)
+	_, err := s.backUp(s)
+	refused(t, err, "begins after seq 210")
+
+	must(t, s.disk.RemoveAll("backup"))
+	s.mustBackUp()
+	if report := s.verify("backup"); report.FirstSeq != 211 || report.End.Seq != 220 {
+		t.Errorf("a new backup: %+v", report)
+	}
+}
+
+func TestADirectoryThatIsNotAWholeBackupIsRefused(t *testing.T) {
+	s := newSite(t)
+	_, err := Open(s.disk, "data")
+	refused(t, err, "data is not a backup")
+
+	s.mustBackUp()
+	w, err := Open(s.disk, "backup")
+	must(t, err)
+	if _, err := Open(s.disk, "backup"); !errors.Is(err, durable.ErrLocked) {
+		t.Errorf("a second writer: %v", err)
+	}
+	must(t, errors.Join(w.Close(), s.disk.Remove(w.backup.SnapshotPath(11))))
+	_, err = Open(s.disk, "backup")
+	refused(t, err, w.backup.SnapshotPath(11)+" is missing")
+	must(t, s.disk.Remove("backup/manifest.json"))
+	_, err = Open(s.disk, "backup")
+	refused(t, err, "manifest.json is missing")
+}
+
+// replacing drops the node's snapshot just before, or just after, it is opened.
+type replacing struct {
+	*site
+	early bool
+}
+
+func (r replacing) Snapshot(index uint64) (io.ReadCloser, error) {
+	if r.early {
+		must(r.t, r.Snapshots.DropFrom(0))
+	}
+	file, err := r.site.Snapshot(index)
+	must(r.t, r.Snapshots.DropFrom(0))
+	return file, err
+}
+
+func TestABackupSurvivesASnapshotThatIsReplacedWhileBeingCopied(t *testing.T) {
+	for early, want := range map[bool]int{true: 0, false: 1} {
+		s := newSite(t)
+		_, err := s.backUp(replacing{s, early})
+		must(t, err)
+		if report := s.verify("backup"); report.End.Seq != 200 || report.Snapshots != want {
+			t.Errorf("%+v", report)
+		}
+	}
+}
+
+func TestFollowingMergesItsSegmentsAndSparesReadersOfAnOlderManifest(t *testing.T) {
+	s := newSite(t)
+	w, err := Open(s.disk, "backup")
+	must(t, err)
+	defer w.Close()
+	var older history.Source
+	for round := range 2*mergeCount + 1 {
+		s.Trade(1, 1)
+		must(t, w.Update(t.Context(), s))
+		if round == 5 {
+			older = s.open("backup")
+		}
+	}
+	_, err = history.Verify(t.Context(), older, history.VerifyOptions{})
+	must(t, err)
+
+	w.sweep(time.Now().Add(mergeGrace))
+	names, _ := s.disk.List("backup/segments")
+	if report := s.verify("backup"); len(names) != 3 || report.End.Hash != s.Machine.Hash() {
+		t.Errorf("%v hold %+v", names, report)
+	}
+}
