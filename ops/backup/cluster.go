@@ -112,7 +112,7 @@ func (w *Writer) Once(ctx context.Context, c *client.Client, log *slog.Logger) e
 
 	for attempt := 1; ; attempt++ {
 		if status, err = w.round(ctx, c); err == nil && w.backup.Head().Seq >= acknowledged.Seq {
-			note(ctx, c, status, w.backup.Head().Seq)
+			note(ctx, c)
 			return nil
 		}
 		if err == nil {
@@ -134,7 +134,7 @@ func (w *Writer) Follow(ctx context.Context, c *client.Client, log *slog.Logger)
 	)
 	defer notes.Wait()
 	for {
-		status, err := w.round(ctx, c)
+		_, err := w.round(ctx, c)
 		seq := w.backup.Head().Seq
 		switch {
 		case ctx.Err() != nil:
@@ -150,7 +150,7 @@ func (w *Writer) Follow(ctx context.Context, c *client.Client, log *slog.Logger)
 		}
 		if err == nil && time.Since(noted) >= noteInterval {
 			noted = time.Now()
-			notes.Go(func() { note(ctx, c, status, seq) })
+			notes.Go(func() { note(ctx, c) })
 		}
 		if !pause(ctx) {
 			return nil
@@ -167,16 +167,10 @@ func pause(ctx context.Context) bool {
 	}
 }
 
-// note tells the members how far a backup reaches, for their metrics. One that
-// does not hear of it raises the alert that it should.
-func note(ctx context.Context, c *client.Client, status protocol.Status, seq uint64) {
+// note tells the cluster that the backup is up to date, for the metric of its
+// age. A cluster that does not hear of it raises the alert that it should.
+func note(ctx context.Context, c *client.Client) {
 	ctx, cancel := context.WithTimeout(ctx, time.Second)
 	defer cancel()
-	var calls sync.WaitGroup
-	for _, member := range reachable(status) {
-		calls.Go(func() {
-			_ = c.Node(member.URL).Do(ctx, http.MethodPost, "/v1/backup", map[string]uint64{"seq": seq}, nil)
-		})
-	}
-	calls.Wait()
+	_ = c.Do(ctx, http.MethodPost, "/v1/backup", nil, nil)
 }

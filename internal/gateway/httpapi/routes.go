@@ -48,6 +48,9 @@ var routes = []route{
 	{"GET /v1/status", callers, unmetered, "stale", (*API).getStatus}, // how a client finds the leader
 	{"GET /v1/whoami", callers, brief, "", (*API).getWhoami},
 	{"POST /v1/snapshot", operators, lasting, "", (*API).postSnapshot},
+	{"GET /v1/history", operators, lasting, "part first last cluster", (*API).getHistory},
+	{"POST /v1/backup", operators, brief, "", (*API).postBackup},
+	{"POST /v1/prune", operators, lasting, "", (*API).postPrune},
 	{"POST /v1/members", operators, brief, "", (*API).postMember},
 	{"DELETE /v1/members/{id}", operators, brief, "", (*API).deleteMember},
 	{"POST /v1/leader", operators, brief, "", (*API).postLeader},
