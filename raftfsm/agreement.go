@@ -148,8 +148,9 @@ func (n *Node) concede(right member, theirs state.Witness) {
 
 // entryPrints is a node's record of one command entry.
 type entryPrints struct {
-	Index  uint64
-	Record journal.Record
+	Index, Seq uint64
+	Hash       state.Hash
+	Prints     []uint32
 }
 
 // prints returns the record of the first command entry at or after index.
@@ -158,7 +159,7 @@ func (n *Node) prints(_ context.Context, index uint64) (entryPrints, error) {
 	if found {
 		for e, err := range n.journal.Entries(journal.Span{First: at.Index, Last: at.Index}) {
 			if err == nil && e.Record != nil {
-				return entryPrints{e.Index, *e.Record}, nil
+				return entryPrints{e.Index, e.Record.Seq, e.Record.Hash, e.Record.Prints}, nil
 			}
 		}
 	}
@@ -173,7 +174,7 @@ func (n *Node) firstDifference(other member, by uint64) (seq uint64, ok bool) {
 	if !found {
 		return 0, false
 	}
-	var own, theirs journal.Record
+	var own, theirs entryPrints
 	complete := true
 	sort.Search(int(end.Index)+1, func(index int) bool {
 		a, errOwn := n.prints(ctx, uint64(index))
@@ -182,10 +183,10 @@ func (n *Node) firstDifference(other member, by uint64) (seq uint64, ok bool) {
 			complete = false
 			return false
 		}
-		if a.Record.Hash != b.Record.Hash {
-			own, theirs, complete = a.Record, b.Record, true
+		if a.Hash != b.Hash {
+			own, theirs, complete = a, b, true
 		}
-		return a.Record.Hash != b.Record.Hash
+		return a.Hash != b.Hash
 	})
 	same := 0
 	for same < min(len(own.Prints), len(theirs.Prints)) && own.Prints[same] == theirs.Prints[same] {

@@ -19,6 +19,11 @@ type forwardRequest struct {
 // follow passes commands to the leader, for as long as it leads. With one call
 // out at a time they keep their order, and batches grow with the load.
 func (n *Node) follow(r *reign) {
+	// If the leader has restarted, let a report find the dead connections to
+	// it, and not a command, whose outcome would then be unknown.
+	if leader, ok := n.members().byID(r.leader); ok {
+		n.canvass(r.ctx, roster{leader})
+	}
 	var decoder protocol.Decoder
 	for r.ctx.Err() == nil {
 		if b := n.queue.take(0); len(b) > 0 {

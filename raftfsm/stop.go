@@ -16,10 +16,8 @@ func (n *Node) Close() error {
 	if !n.closing.Swap(true) && n.ctx.Err() == nil {
 		ctx, cancel := context.WithTimeout(n.ctx, n.cfg.patience())
 		defer cancel()
-		if n.reign.Load().leader == n.cfg.ID && len(n.members().voters()) > 1 {
-			if _, err := n.transfer(ctx, ""); err != nil && !isNotLeader(err) {
-				n.log.Warn("stopping without a successor", "reason", err)
-			}
+		if r := n.reign.Load(); r.leader == n.cfg.ID && len(n.members().voters()) > 1 {
+			n.abdicate(ctx, r)
 		}
 		n.queue.close(n.errStopped())
 		until(ctx, n.cfg.pause(), func() bool { return n.queue.size() == 0 || n.leaderless() })
@@ -27,6 +25,21 @@ func (n *Node) Close() error {
 	}
 	<-n.done
 	return n.closeErr
+}
+
+// abdicate hands over, and stays until the others know. A command that one of
+// them sent to a leader that had gone would have an unknown outcome.
+func (n *Node) abdicate(ctx context.Context, r *reign) {
+	if _, err := n.transfer(ctx, ""); err != nil && !isNotLeader(err) {
+		n.log.Warn("stopping without a successor", "reason", err)
+		return
+	}
+	ctx, cancel := context.WithTimeout(ctx, n.cfg.Timeout)
+	defer cancel()
+	for _, c := range n.contacts.all() {
+		until(ctx, n.cfg.pause(), func() bool { return !c.reachable() || n.termOf(ctx, c.member) > r.term })
+	}
+	sleep(ctx, n.cfg.pause())
 }
 
 // Done is closed once the node has stopped and let go of its directory.

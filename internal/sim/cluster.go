@@ -15,6 +15,7 @@ import (
 
 	"strikebook/protocol"
 	"strikebook/raftfsm"
+	"strikebook/snapshots"
 )
 
 // Options says what cluster to run.
@@ -46,8 +47,11 @@ type Cluster struct {
 // If the test fails, it shows the end of the nodes' log. Such tests cannot run
 // in parallel.
 func Run(t *testing.T, o Options, test func(*testing.T, *Cluster)) {
-	// Libraries pool objects that hold channels, and a channel made in one
-	// virtual time is fatal in the next. Two collections empty the pools.
+	// A channel made in one virtual time is fatal in the next. So the shared
+	// compressor is made in real time, and two collections empty Pebble's pools.
+	if err := makeCompressor(); err != nil {
+		t.Fatal(err)
+	}
 	defer runtime.GC()
 	defer runtime.GC()
 	synctest.Test(t, func(t *testing.T) {
@@ -74,6 +78,15 @@ func Run(t *testing.T, o Options, test func(*testing.T, *Cluster)) {
 		test(t, c)
 	})
 }
+
+var makeCompressor = sync.OnceValue(func() error {
+	var file bytes.Buffer
+	if err := snapshots.Encode(&file, snapshots.Header{}, bytes.NewReader(make([]byte, 4096))); err != nil {
+		return err
+	}
+	_, err := snapshots.Check(&file)
+	return err
+})
 
 type logWriter struct{ c *Cluster }
 

@@ -117,7 +117,11 @@ func (s *Server) running() *process {
 }
 
 // FillDisk makes every write of the running node fail.
-func (s *Server) FillDisk() { s.running().full.Store(true) }
+func (s *Server) FillDisk() {
+	if p := s.running(); p != nil {
+		p.full.Store(true)
+	}
+}
 
 // Stop closes the node, as SIGTERM does.
 func (s *Server) Stop() error {
@@ -168,8 +172,11 @@ func (s *Server) crash(p *process, power bool) {
 }
 
 // Wipe gives a server that is down an empty disk.
-func (s *Server) Wipe() {
+func (s *Server) Wipe() { s.Mount(vfs.NewCrashableMem()) }
+
+// Mount gives a server that is down another disk.
+func (s *Server) Mount(disk *vfs.MemFS) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.disk = vfs.NewCrashableMem()
+	s.disk = disk
 }
