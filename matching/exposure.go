@@ -23,6 +23,18 @@ func (x *Exchange) enforceExposure(o *order, l *level) bool {
 	return len(losers) > 0
 }
 
+// A stake is one firm's part in some orders, as rule 10 sees it.
+type stake struct {
+	firm string
+	as   protocol.Origin // Customer for agency, BrokerDealer for principal, or asSolicitor
+}
+
+const asSolicitor protocol.Origin = 0
+
+func (o *order) stakes() [2]stake {
+	return [2]stake{{o.firm.name, o.origin}, {o.solicitor, asSolicitor}}
+}
+
 // exposureLosers lists the orders that must give way if o is to trade at l:
 // either o alone, or some that rest there.
 func (x *Exchange) exposureLosers(o *order, l *level) []*order {
@@ -30,7 +42,9 @@ func (x *Exchange) exposureLosers(o *order, l *level) []*order {
 		return nil
 	}
 	exposedBy := x.now.Add(-o.book.class.Exposure.Value)
-	if o.mustYield(l, exposedBy) {
+	meetsAgency := func(firm string) bool { return len(l.restedAfter(stake{firm, protocol.Customer}, exposedBy)) > 0 }
+	if o.origin == protocol.BrokerDealer && o.firm.ordersOf[protocol.Customer] > 0 && meetsAgency(o.firm.name) ||
+		o.solicitor != "" && meetsAgency(o.solicitor) {
 		return []*order{o}
 	}
 	if o.origin != protocol.Customer {
@@ -39,49 +53,45 @@ func (x *Exchange) exposureLosers(o *order, l *level) []*order {
 
 	var losers []*order
 	if o.firm.ordersOf[protocol.BrokerDealer] > 0 {
-		l.others.eachUnexposed(exposedBy, func(r *order) {
-			if r.firm == o.firm && r.origin == protocol.BrokerDealer {
-				losers = append(losers, r)
-			}
-		})
+		losers = l.restedAfter(stake{o.firm.name, protocol.BrokerDealer}, exposedBy)
 	}
 	if l.solicited > 0 {
-		// The agency order is the incoming one, so it has not rested at all.
-		c := l.everyone()
-		for r := c.next(); r != nil; r = c.next() {
-			if r.solicitor == o.firm.name {
-				losers = append(losers, r)
-			}
-		}
+		// The agency order is the incoming one, so these give way at any age.
+		losers = append(losers, l.restedAfter(stake{o.firm.name, asSolicitor}, -1)...)
 	}
 	slices.SortFunc(losers, byArrival)
 	return slices.Compact(losers)
 }
 
-// mustYield reports whether o is principal or solicited interest against an
-// agency order at l that is not exposed yet.
-func (o *order) mustYield(l *level, exposedBy protocol.Time) (yields bool) {
-	isPrincipal := o.origin == protocol.BrokerDealer && o.firm.ordersOf[protocol.Customer] > 0
-	if isPrincipal || o.solicitor != "" {
-		l.customers.eachUnexposed(exposedBy, func(agency *order) {
-			yields = yields || isPrincipal && agency.firm == o.firm || agency.firm.name == o.solicitor
-		})
+// restedAfter lists the orders with a stake that began to rest after t. It looks
+// only at the young end of the queues, and remembers a long search that found
+// nothing, so that a firm's trades cost the same however many others wait.
+func (l *level) restedAfter(s stake, t protocol.Time) (found []*order) {
+	const longSearch = 32
+	if known, ok := l.noneAfter[s]; ok && known <= t {
+		return nil
 	}
-	return yields
+	searched := 0
+	for _, q := range [...]queue{l.customers, l.others} {
+		for o := q.last(); o != nil && o.since.Add(longestFlash) > t; o = q.before(o) {
+			if its := o.stakes(); o.since > t && (its[0] == s || its[1] == s) {
+				found = append(found, o)
+			}
+			searched++
+		}
+	}
+	if found == nil && searched > longSearch {
+		if l.noneAfter == nil {
+			l.noneAfter = map[stake]protocol.Time{}
+		}
+		l.noneAfter[s] = t
+	}
+	return found
 }
 
-// eachUnexposed visits the orders that began to rest after exposedBy, looking
-// only at the young end of the queue.
-func (q *queue) eachUnexposed(exposedBy protocol.Time, visit func(*order)) {
-	if q.head == nil {
-		return
-	}
-	for o := q.head.prev; o.since.Add(longestFlash) > exposedBy; o = o.prev {
-		if o.since > exposedBy {
-			visit(o)
-		}
-		if o == q.head {
-			return
-		}
+// forgetSearches is for an order that has just come to the level.
+func (l *level) forgetSearches(o *order) {
+	for _, s := range o.stakes() {
+		delete(l.noneAfter, s)
 	}
 }

@@ -75,8 +75,11 @@ type level struct {
 	size              int64
 	customers, others queue
 	turner            *order // rule 2.3
-	solicited         int    // orders that name a solicitor (rule 10)
 	side              *bookSide
+
+	// For rule 10.
+	solicited int // orders that name a solicitor
+	noneAfter map[stake]protocol.Time
 }
 
 func (l *level) queueFor(o *order) *queue {
@@ -119,6 +122,9 @@ func (x *Exchange) linkBefore(o *order, s *bookSide, p price, younger *order) {
 	if o.solicitor != "" {
 		l.solicited++
 	}
+	if l.noneAfter != nil {
+		l.forgetSearches(o)
+	}
 	x.noteChange(o)
 }
 
@@ -146,6 +152,20 @@ func (x *Exchange) unlink(o *order) {
 
 // A queue is a list of orders, oldest first. Its head's prev is its tail.
 type queue struct{ head *order }
+
+func (q queue) last() *order {
+	if q.head == nil {
+		return nil
+	}
+	return q.head.prev
+}
+
+func (q queue) before(o *order) *order {
+	if o == q.head {
+		return nil
+	}
+	return o.prev
+}
 
 // insert puts an order in its place: the tail, for all but one that is coming back.
 func (q *queue) insert(o, younger *order) {

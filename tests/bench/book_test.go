@@ -53,11 +53,16 @@ func TestSteadyQuotesAndSharedTradesDoNotAllocate(t *testing.T) {
 	}
 }
 
+func throughBaseline(steps []step) work {
+	plain := newBaseline()
+	return inPieces(len(steps), func(from, to int) { plain.run(steps[from:to]) })
+}
+
 // BenchmarkBookFlow runs the same steps through the baseline and the exchange,
 // with all of its checks and events.
 func BenchmarkBookFlow(b *testing.B) {
-	steps, plain, m := bookFlow(flowSteps), newBaseline(), flowMarket(b)
-	took := fastest(b, func() { plain.run(steps) }, func() { m.run(steps) })
+	steps, m := bookFlow(flowSteps), flowMarket(b)
+	took := fastest(b, throughBaseline(steps), inPieces(len(steps), func(from, to int) { m.run(steps[from:to]) }))
 	b.ReportMetric(nanosEach(took[0], len(steps)), "baseline-ns/step")
 	b.ReportMetric(nanosEach(took[1], len(steps)), "ns/step")
 	b.ReportMetric(float64(took[0])/float64(took[1]), "x-baseline")
@@ -68,23 +73,30 @@ func BenchmarkBookFlow(b *testing.B) {
 // commands a second to the baseline's steps a second.
 func BenchmarkCommandFile(b *testing.B) {
 	commands, times := readCommandFile(b)
-	steps, plain := bookFlow(flowSteps), newBaseline()
-	var trades, volume int64
-	throughMatching := func() {
-		x := matching.New()
-		trades, volume = 0, 0
-		for i := range commands {
+	var (
+		x              *matching.Exchange
+		m              *state.Machine
+		trades, volume int64
+	)
+	throughMatching := inPieces(len(commands), func(from, to int) {
+		if from == 0 {
+			x, trades, volume = matching.New(), 0, 0
+		}
+		for i := from; i < to; i++ {
 			n, qty := tally(x.Apply(uint64(i+1), times[i], commands[i].Body))
 			trades, volume = trades+n, volume+qty
 		}
-	}
-	throughState := func() {
-		m := state.New()
-		for i := range commands {
+	})
+	throughState := inPieces(len(commands), func(from, to int) {
+		if from == 0 {
+			m = state.New()
+		}
+		for i := from; i < to; i++ {
 			m.Apply(times[i], &commands[i])
 		}
-	}
-	took := fastest(b, func() { plain.run(steps) }, throughMatching, throughState)
+	})
+	steps := bookFlow(flowSteps)
+	took := fastest(b, throughBaseline(steps), throughMatching, throughState)
 	base := nanosEach(took[0], len(steps))
 	b.ReportMetric(base, "baseline-ns/step")
 	for i, layer := range []string{"matching", "state"} {

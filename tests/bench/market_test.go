@@ -2,6 +2,7 @@ package bench
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"testing"
 	"time"
@@ -100,22 +101,43 @@ func numbered(n int) []string {
 	return ids
 }
 
-// fastest runs some pieces of work in turn for as long as the benchmark lasts,
-// and returns the least time that each took. Taking turns gives them the same
-// machine, and the least time is the one that other programs disturbed least.
-func fastest(b *testing.B, work ...func()) []time.Duration {
-	least := make([]time.Duration, len(work))
+// A work is done in pieces of a millisecond or so.
+type work []func()
+
+// inPieces cuts a job over n items into pieces.
+func inPieces(n int, do func(from, to int)) (w work) {
+	const perPiece = 10_000
+	for from := 0; from < n; from += perPiece {
+		w = append(w, func() { do(from, min(from+perPiece, n)) })
+	}
+	return w
+}
+
+// fastest does some works in turn for as long as the benchmark lasts. For each
+// it adds up the least time that each piece took. Taking turns gives them the
+// same machine, and a short piece often runs undisturbed even on a busy one.
+func fastest(b *testing.B, works ...work) []time.Duration {
+	least := make([][]time.Duration, len(works))
+	for i, w := range works {
+		least[i] = slices.Repeat([]time.Duration{time.Hour}, len(w))
+	}
 	for b.Loop() {
-		for i, do := range work {
-			began := time.Now()
-			do()
-			if took := time.Since(began); least[i] == 0 || took < least[i] {
-				least[i] = took
+		for i, w := range works {
+			for j, piece := range w {
+				began := time.Now()
+				piece()
+				least[i][j] = min(least[i][j], time.Since(began))
 			}
 		}
 	}
-	b.ReportMetric(0, "ns/op") // a round of several pieces means nothing
-	return least
+	b.ReportMetric(0, "ns/op") // a round of several works means nothing
+	totals := make([]time.Duration, len(works))
+	for i := range least {
+		for _, took := range least[i] {
+			totals[i] += took
+		}
+	}
+	return totals
 }
 
 func nanosEach(d time.Duration, n int) float64 { return float64(d.Nanoseconds()) / float64(n) }

@@ -27,12 +27,12 @@ func BenchmarkTenTimes(b *testing.B) {
 	}
 	for _, w := range works {
 		b.Run(w.name, func(b *testing.B) {
-			repeat := func(do func()) func() {
-				return func() {
+			repeat := func(do func()) work {
+				return work{func() {
 					for range w.repeats {
 						do()
 					}
-				}
+				}}
 			}
 			took := fastest(b, repeat(w.prepare(b, 1000)), repeat(w.prepare(b, 10_000)))
 			b.ReportMetric(nanosEach(took[0], w.repeats), "ns-at-1000")

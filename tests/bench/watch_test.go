@@ -9,17 +9,17 @@ import (
 const quotesPerRound = 2000
 
 // quoting returns work that sends two quotes in turn, in a market's first series.
-func quoting(m *market, movesBest bool) func() {
+func quoting(m *market, movesBest bool) work {
 	// More size loses time priority, so every other quote replaces both entries.
 	quotes := [...]*protocol.Quote{m.quoteOf(0, 2_00, 2_20, 100), m.quoteOf(0, 2_00, 2_20, 200)}
 	if movesBest {
 		quotes[1] = m.quoteOf(0, 2_01, 2_21, 100)
 	}
-	return func() {
+	return work{func() {
 		for i := range quotesPerRound {
 			m.send(quotes[i%2])
 		}
-	}
+	}}
 }
 
 // quotedMarket has 501 quoted series, and the spreads that add gives it.
