@@ -39,7 +39,7 @@ func (x *Exchange) withdraw(o *order) {
 	}
 }
 
-func (x *Exchange) massCancel(c *protocol.MassCancel) *refusal {
+func (x *Exchange) massCancel(c *protocol.MassCancel, picked func(*order) bool) *refusal {
 	var only *class
 	if c.Class != "" {
 		var r *refusal
@@ -49,7 +49,7 @@ func (x *Exchange) massCancel(c *protocol.MassCancel) *refusal {
 	}
 	doomed := ordersWhere([]*firm{x.firms.get(c.Firm)}, func(o *order) bool {
 		spared := o.isCommitted() || c.KeepGTC && o.tif == protocol.GTC || c.QuotesOnly && !o.isQuote
-		return !spared && (only == nil || o.class() == only)
+		return !spared && (only == nil || o.class() == only) && picked(o)
 	})
 	for _, o := range doomed {
 		if o.leaves > 0 { // else it was a response to an auction that has just ended

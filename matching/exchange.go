@@ -19,6 +19,7 @@ type Exchange struct {
 
 	// The rest is working memory: no result depends on what it holds between commands.
 	events    []protocol.Event
+	timed     int   // how many of events came from timers
 	within    int64 // the auction being allocated, or zero
 	unshown   []*book
 	lastBook  *book
@@ -69,14 +70,37 @@ func (x *Exchange) NextTimer() (protocol.Time, bool) {
 // Validate, and returns the events of both. The slice is reused by the next
 // call. Of body, Apply keeps only strings.
 func (x *Exchange) Apply(seq uint64, at protocol.Time, body protocol.Body) []protocol.Event {
+	x.advance(seq, at)
+	return x.conclude(body, x.carryOut(body))
+}
+
+// CancelPicked is Apply for a mass cancel that takes only the orders and quote
+// entries that pick chooses. A complex order has no symbol.
+func (x *Exchange) CancelPicked(seq uint64, at protocol.Time, c *protocol.MassCancel, pick func(id, symbol string) bool) []protocol.Event {
+	x.advance(seq, at)
+	return x.conclude(c, x.massCancel(c, func(o *order) bool {
+		if o.book == nil {
+			return pick(o.id, "")
+		}
+		return pick(o.id, o.book.symbol)
+	}))
+}
+
+// TimerEvents returns how many of the last command's events came before it, from timers.
+func (x *Exchange) TimerEvents() int { return x.timed }
+
+func (x *Exchange) advance(seq uint64, at protocol.Time) {
 	x.seq = seq
 	x.resetEvents()
 	for len(x.timers) > 0 && x.timers[0].ends <= at {
 		x.fire(x.timers[0])
 		x.settle()
 	}
-	x.now = max(x.now, at)
-	if r := x.carryOut(body); r != nil {
+	x.now, x.timed = max(x.now, at), len(x.events)
+}
+
+func (x *Exchange) conclude(body protocol.Body, r *refusal) []protocol.Event {
+	if r != nil {
 		x.emitRejected(body, r)
 	}
 	x.settle()
@@ -94,7 +118,7 @@ func (x *Exchange) carryOut(body protocol.Body) *refusal {
 	case *protocol.Replace:
 		return x.replace(c)
 	case *protocol.MassCancel:
-		return x.massCancel(c)
+		return x.massCancel(c, func(*order) bool { return true })
 	case *protocol.Complex:
 		return x.enterComplex(c)
 	case *protocol.Respond:

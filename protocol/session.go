@@ -30,7 +30,7 @@ type Via struct {
 	More  bool   // the next command belongs to the same request
 
 	// Side is Sell on a complex order that the firm wrote with its legs and
-	// price reversed. On a cancel or replace, it and the fields below say what
+	// price reversed. On a replace, it and the fields below say what
 	// the firm takes the order to be; those that are set must be right.
 	Side   Side
 	Symbol string

@@ -31,6 +31,12 @@ func (m *Machine) execute(c *protocol.Command) []protocol.Event {
 	case venue != nil && venue.Rules.Set && (venue.Rules.Value < m.Rules() || venue.Rules.Value > SupportedRules):
 		return m.refuse(c, protocol.CodeBadSetting, fmt.Sprintf("rules %d is not possible: version %d is in force, it can only be raised, and the highest is %d",
 			venue.Rules.Value, m.Rules(), SupportedRules))
+	case c.Via != nil:
+		events, refusal := m.sessions.Execute(m.exchange, m.seq, m.now, c)
+		if refusal != nil {
+			return m.refuse(c, refusal.Code, refusal.Text)
+		}
+		return events
 	}
 	return m.exchange.Apply(m.seq, m.now, c.Body)
 }

@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"strikebook/internal/pack"
+	"strikebook/internal/sessions"
 	"strikebook/matching"
 	"strikebook/protocol"
 )
@@ -27,12 +28,14 @@ type Image struct {
 
 	machine  savedMachine
 	exchange *matching.Image
+	sessions *sessions.Image
 	epochs   []EpochStart
 	kept     [][]keptReply // for each of machine.Streams
 	log      pagedLog
 
 	once     sync.Once
 	sections [2][]byte
+	refusals []string
 	digest   Hash
 	err      error
 }
@@ -40,10 +43,11 @@ type Image struct {
 const imageFormat = 1
 
 type savedMachine struct {
-	Seq     uint64
-	Time    int64
-	Chain   []byte
-	Streams []savedStream // longest idle first
+	Seq      uint64
+	Time     int64
+	Chain    []byte
+	Streams  []savedStream // longest idle first
+	Sessions []byte        `msgpack:",omitempty"`
 }
 
 type savedStream struct {
@@ -57,8 +61,9 @@ type savedStream struct {
 // savedExtras is what a replay of the same commands need not make again:
 // replies hold message text, which a later version may word differently.
 type savedExtras struct {
-	Epochs  []EpochStart
-	Replies [][]savedReply // for each stream, oldest first
+	Epochs   []EpochStart
+	Replies  [][]savedReply // for each stream, oldest first
+	Refusals []string       `msgpack:",omitempty"` // the text of those that sessions keep
 }
 
 type savedReply struct {
@@ -73,6 +78,7 @@ func (m *Machine) Capture() *Image {
 		Seq: m.seq, Time: m.now, Hash: m.Hash(), Epoch: m.Epoch(),
 		machine:  savedMachine{Seq: m.seq, Time: int64(m.now), Chain: m.chain.save()},
 		exchange: m.exchange.Capture(),
+		sessions: m.sessions.Capture(),
 		epochs:   m.Epochs(),
 		log:      m.streams.window.log,
 	}
@@ -94,6 +100,9 @@ func (im *Image) Digest() Hash {
 func (im *Image) encode() {
 	var exchange bytes.Buffer
 	if _, im.err = im.exchange.WriteTo(&exchange); im.err != nil {
+		return
+	}
+	if im.machine.Sessions, im.refusals, im.err = im.sessions.Encode(); im.err != nil {
 		return
 	}
 	im.sections[0], im.err = pack.Marshal(im.machine)
@@ -127,7 +136,7 @@ func (im *Image) WriteTo(w io.Writer) (int64, error) {
 }
 
 func (im *Image) extras() savedExtras {
-	extras := savedExtras{Epochs: im.epochs, Replies: make([][]savedReply, len(im.kept))}
+	extras := savedExtras{Epochs: im.epochs, Refusals: im.refusals, Replies: make([][]savedReply, len(im.kept))}
 	for i, kept := range im.kept {
 		for _, r := range kept {
 			extras.Replies[i] = append(extras.Replies[i], savedReply{Seq: r.Seq, Digest: r.Digest, Events: im.log.read(r)})

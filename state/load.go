@@ -43,7 +43,7 @@ func load(data []byte) (*Machine, error) {
 		return nil, errors.New("its epochs or replies are missing")
 	}
 	m.seq, m.now, m.epochs = saved.Seq, protocol.Time(saved.Time), extras.Epochs
-	if err := cmp.Or(m.chain.load(saved.Chain), m.streams.load(saved.Streams, extras.Replies)); err != nil {
+	if err := cmp.Or(m.chain.load(saved.Chain), m.streams.load(saved.Streams, extras.Replies), m.sessions.Load(saved.Sessions, extras.Refusals)); err != nil {
 		return nil, err
 	}
 	if m.exchange, err = matching.Load(sections[1]); err != nil {

@@ -2,8 +2,8 @@
 // journal. The live cluster, recovery and replay all run the same Machine.
 //
 // Around the exchange's rules it keeps what replication needs: sequence
-// numbers, a clock that never goes back, exactly-once streams, epochs, the
-// rules version, and a chain hash over every command and event.
+// numbers, a clock that never goes back, exactly-once streams, firms'
+// sessions, epochs, the rules version, and a chain hash over every command and event.
 package state
 
 import (
@@ -11,6 +11,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
+	"strikebook/internal/sessions"
 	"strikebook/matching"
 	"strikebook/protocol"
 )
@@ -22,6 +23,7 @@ type Machine struct {
 	epochs   []EpochStart
 	chain    chain
 	streams  streams
+	sessions sessions.Table
 	exchange *matching.Exchange
 
 	// Scratch, reused from one command to the next.
@@ -85,6 +87,12 @@ func (m *Machine) apply(at protocol.Time, c *protocol.Command, packed []byte) *A
 			a.Reply.Epoch = m.Epoch()
 			return a
 		}
+	} else if c.Via != nil {
+		var admitted bool
+		if a.Reply, admitted = m.sessions.Admit(c, m.now); !admitted {
+			a.Reply.Epoch = m.Epoch()
+			return a
+		}
 	}
 
 	m.seq++
@@ -96,6 +104,9 @@ func (m *Machine) apply(at protocol.Time, c *protocol.Command, packed []byte) *A
 	a.Print = m.chain.add(m.now, packed, a.Reply.Events)
 	if s != nil {
 		m.streams.advance(s, m.now, digest, &a.Reply)
+	}
+	if c.Via != nil || m.sessions.InUse() {
+		m.sessions.Report(m.exchange, m.seq, m.now, c, a.Reply.Events)
 	}
 	m.streams.expire(m.now)
 	return a
@@ -130,6 +141,9 @@ func (m *Machine) StreamPosition(sender, name string) uint64 {
 	}
 	return 0
 }
+
+// Sessions returns the firms' sessions, for the FIX door to read.
+func (m *Machine) Sessions() *sessions.Table { return &m.sessions }
 
 // Exchange returns the exchange, for its views. Apply nothing to it directly.
 func (m *Machine) Exchange() *matching.Exchange { return m.exchange }
