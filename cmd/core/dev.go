@@ -11,6 +11,9 @@ import (
 	"strikebook/ops/local"
 )
 
+// devFIXOffset is how far above its client port a node of core dev takes FIX sessions.
+const devFIXOffset = 200
+
 func devCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "dev",
@@ -24,14 +27,14 @@ func devCommand() *cobra.Command {
 	cmd.Flags().StringVar(&dev.Dir, "data", "", "keep the nodes' data and logs in `DIR` (default: a scratch directory)")
 	cmd.Flags().BoolVar(&dev.Flow, "flow", false, "keep gentle sample trading going")
 	cmd.Flags().BoolVar(&dev.Empty, "empty", false, "list no sample market")
-	port := cmd.Flags().Uint16("port", connect.DevPort, "the first node's `PORT`; the others take the next two, and 0 takes free ones")
+	port := cmd.Flags().Uint16("port", connect.DevPort, "the first node's `PORT`; the others take the next two, FIX is 200 above each, and 0 takes free ones")
 	cmd.MarkFlagsMutuallyExclusive("flow", "empty")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		if *port > math.MaxUint16-local.Size+1 {
+		if *port > math.MaxUint16-devFIXOffset-local.Size+1 {
 			return cli.Usagef("--port %d leaves no room for the other nodes", *port)
 		}
 		if *port != 0 {
-			dev.Listen = connect.DevAddresses(int(*port))
+			dev.Listen, dev.FIX = connect.DevAddresses(int(*port)), connect.DevAddresses(int(*port)+devFIXOffset)
 		}
 		dev.Warn = func(err error) { cmd.PrintErrln(cli.Safe(err.Error())) }
 		dev.Ready = func(info demo.DevInfo) error {

@@ -16,7 +16,7 @@ const defaultClusterDir = "cluster"
 
 func initCommand() *cobra.Command {
 	var dir string
-	var add, renew bool
+	var add, renew, fix bool
 	cmd := &cobra.Command{
 		Use:   "init [ID=HOST[:PORT[:RAFT_PORT]] ...]",
 		Short: "Write certificates, credentials and a config file for each node",
@@ -44,6 +44,9 @@ Raft's at 7101.
 				args = []string{"n1=127.0.0.1", "n2=127.0.0.1", "n3=127.0.0.1"}
 			}
 			nodes, err := provision.ParseNodes(strings.Split(strings.Join(args, ","), ","))
+			if err == nil && fix {
+				err = provision.OpenFIX(nodes)
+			}
 			if err != nil {
 				return cli.Usage(err)
 			}
@@ -57,7 +60,9 @@ Raft's at 7101.
 	cmd.Flags().StringVar(&dir, "dir", defaultClusterDir, "the `DIR` to write")
 	cmd.Flags().BoolVar(&add, "add", false, "write later nodes into a cluster's directory")
 	cmd.Flags().BoolVar(&renew, "renew", false, "give the nodes new certificates")
+	cmd.Flags().BoolVar(&fix, "fix", false, "have each node take FIX sessions, 200 above its client port")
 	cmd.MarkFlagsMutuallyExclusive("add", "renew")
+	cmd.MarkFlagsMutuallyExclusive("fix", "renew")
 	return cmd
 }
 

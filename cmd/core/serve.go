@@ -50,8 +50,12 @@ func serve(cmd *cobra.Command, config server.Config) error {
 		return err
 	}
 	// A node must not stop trading because nobody reads its standard output.
-	_ = cli.Print(cmd, map[string]string{"id": config.ID, "url": node.URL(), "raft": node.RaftAddress()}, func(w io.Writer) error {
-		_, err := fmt.Fprintf(w, "%s serves %s, and meets its peers at %s\n", config.ID, node.URL(), node.RaftAddress())
+	_ = cli.Print(cmd, map[string]string{"id": config.ID, "url": node.URL(), "raft": node.RaftAddress(), "fix": node.FIXAddress()}, func(w io.Writer) error {
+		doors := node.URL()
+		if node.FIXAddress() != "" {
+			doors += " and FIX at " + node.FIXAddress()
+		}
+		_, err := fmt.Fprintf(w, "%s serves %s, and meets its peers at %s\n", config.ID, doors, node.RaftAddress())
 		return err
 	})
 	return node.Wait(cmd.Context())

@@ -24,7 +24,7 @@ import (
 type Limits struct {
 	Connections int // TCP connections on the client port
 	Requests    int // requests being served
-	Sessions    int // event feeds and binary connections
+	Sessions    int // event feeds, binary connections and FIX sessions
 	MemoryBytes int // for commands in flight, and their replies
 
 	HeaderTimeout time.Duration // for a TLS handshake, and for a request's headers
@@ -56,7 +56,7 @@ func New(node *raftfsm.Node, keys *access.Keyring, limits Limits, log *slog.Logg
 	g := &Gateway{
 		Node: node, ID: node.Status().ID, Keys: keys, Log: log, Limits: limits,
 		Requests: newQuota("requests at once", limits.Requests),
-		Sessions: newQuota("feeds and binary connections", limits.Sessions),
+		Sessions: newQuota("feeds, binary connections and FIX sessions", limits.Sessions),
 		Memory:   newQuota("bytes of commands in flight", limits.MemoryBytes),
 	}
 	g.Metrics = newMetrics(g, registry)

@@ -3,6 +3,7 @@ package gateway
 import (
 	"errors"
 	"io"
+	"net"
 	"os"
 	"slices"
 	"time"
@@ -35,4 +36,13 @@ func (t timedWriter) Write(data []byte) (written int, err error) {
 		}
 	}
 	return written, nil
+}
+
+// Linger reads on for a moment after a last word. Closing a socket that has
+// unread bytes resets it, which can destroy that word before the peer sees it.
+func Linger(conn net.Conn) {
+	if half, ok := conn.(interface{ CloseWrite() error }); ok && half.CloseWrite() == nil {
+		_ = conn.SetReadDeadline(time.Now().Add(time.Second))
+		_, _ = io.Copy(io.Discard, conn)
+	}
 }

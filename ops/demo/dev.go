@@ -39,6 +39,7 @@ type DevInfo struct {
 type DevNode struct {
 	ID  string `json:"id"`
 	URL string `json:"url"`
+	FIX string `json:"fix"`
 	PID int    `json:"pid"`
 }
 
@@ -68,7 +69,7 @@ func (d Dev) Run(ctx context.Context) (err error) {
 func (d Dev) open(ctx context.Context, cluster *local.Cluster, c *client.Client) (DevInfo, error) {
 	info := DevInfo{Cluster: strings.Join(local.URLs(cluster.Nodes), ","), Console: cluster.Nodes[0].URL + "/", Data: cluster.Dir, Kept: d.Dir != ""}
 	for _, node := range cluster.Nodes {
-		info.Nodes = append(info.Nodes, DevNode{node.ID, node.URL, node.PID()})
+		info.Nodes = append(info.Nodes, DevNode{node.ID, node.URL, node.FIX, node.PID()})
 	}
 	venue, err := c.Classes(ctx)
 	if info.Seq = venue.Seq; err != nil || d.Empty || venue.Seq > 0 {
@@ -135,10 +136,10 @@ func (d Dev) supervise(ctx context.Context, cluster *local.Cluster) error {
 
 // Text introduces the cluster. Flag is what other verbs need to reach it, if anything.
 func (i DevInfo) Text(flag string) string {
-	nodes := cli.NewTable("NODE", "URL", ">PID")
+	nodes := cli.NewTable("NODE", "URL", "FIX", ">PID")
 	nodes.Indent = "  "
 	for _, node := range i.Nodes {
-		nodes.Row(node.ID, node.URL, node.PID)
+		nodes.Row(node.ID, node.URL, node.FIX, node.PID)
 	}
 	fate := "removed at the end; --data DIR keeps it"
 	if i.Kept {

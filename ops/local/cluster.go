@@ -27,6 +27,7 @@ type Config struct {
 	// Scratch is where the scratch directory is made if there is no Dir.
 	Scratch string
 	Listen  []string // the nodes' client addresses
+	FIX     []string // and their FIX addresses
 	Flags   []string // more flags for core serve
 	// Partitionable sends the nodes' traffic through links that Cut can stop.
 	Partitionable bool
@@ -90,10 +91,11 @@ func (c *Cluster) lay() error {
 	if err != nil {
 		return err
 	}
-	listen := make([]string, Size)
+	listen, fix := make([]string, Size), make([]string, Size)
 	copy(listen, c.config.Listen)
+	copy(fix, c.config.FIX)
 	for i := range Size {
-		node, err := c.add(listen[i], raft[i])
+		node, err := c.add(listen[i], raft[i], fix[i])
 		if err != nil {
 			return err
 		}
@@ -111,10 +113,10 @@ func (c *Cluster) lay() error {
 }
 
 // Add returns a node with a new id and new addresses, not yet started.
-func (c *Cluster) Add() (*Node, error) { return c.add("", "") }
+func (c *Cluster) Add() (*Node, error) { return c.add("", "", "") }
 
-func (c *Cluster) add(listen, raft string) (*Node, error) {
-	for _, addr := range []*string{&listen, &raft} {
+func (c *Cluster) add(listen, raft, fix string) (*Node, error) {
+	for _, addr := range []*string{&listen, &raft, &fix} {
 		p, err := reservePort(*addr)
 		if err != nil {
 			return nil, err
@@ -123,7 +125,7 @@ func (c *Cluster) add(listen, raft string) (*Node, error) {
 	}
 	id := fmt.Sprintf("n%d", len(c.Nodes)+1)
 	dir := filepath.Join(c.Dir, id)
-	node := &Node{ID: id, URL: "http://" + listen, Raft: raft, Dir: dir, Log: dir + ".log", cluster: c}
+	node := &Node{ID: id, URL: "http://" + listen, Raft: raft, FIX: fix, Dir: dir, Log: dir + ".log", cluster: c}
 	c.Nodes = append(c.Nodes, node)
 	return node, nil
 }

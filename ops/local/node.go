@@ -29,8 +29,8 @@ var (
 
 // Node is one member: its addresses and directory, and its process if it has one.
 type Node struct {
-	ID, URL, Raft string
-	Dir, Log      string
+	ID, URL, Raft, FIX string
+	Dir, Log           string
 
 	cluster *Cluster
 	peers   []string // id=address of the link to each other node
@@ -56,7 +56,7 @@ func command(program string, args ...string) *exec.Cmd {
 
 // Start runs core serve on the node's directory, with any further flags.
 func (n *Node) Start(flags ...string) error {
-	args := []string{"serve", "--id", n.ID, "--data", n.Dir, "--listen", strings.TrimPrefix(n.URL, "http://"), "--raft", n.Raft}
+	args := []string{"serve", "--id", n.ID, "--data", n.Dir, "--listen", strings.TrimPrefix(n.URL, "http://"), "--raft", n.Raft, "--fix", n.FIX}
 	if len(n.peers) > 0 {
 		args = append(args, "--peer", strings.Join(n.peers, ","))
 	}

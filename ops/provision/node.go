@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -18,6 +19,7 @@ type Node struct {
 	Host string `json:"host"`
 	URL  string `json:"url"`
 	Raft string `json:"raft"`
+	FIX  string `json:"fix,omitempty"`
 
 	port, raftPort int
 }
@@ -25,6 +27,7 @@ type Node struct {
 const (
 	defaultPort    = 7001
 	raftPortOffset = 100
+	fixPortOffset  = 200
 )
 
 var nodeForm = regexp.MustCompile(`^([A-Za-z0-9][A-Za-z0-9._-]{0,63})=([A-Za-z0-9][A-Za-z0-9._-]{0,252}|\[[0-9A-Fa-f:.]+\])(?::(\d{1,5}))?(?::(\d{1,5}))?$`)
@@ -52,6 +55,28 @@ func ParseNodes(specs []string) ([]Node, error) {
 		nodes = append(nodes, n)
 	}
 	return nodes, nil
+}
+
+// OpenFIX gives each node a FIX port, 200 above its client port.
+func OpenFIX(nodes []Node) error {
+	for i := range nodes {
+		n := &nodes[i]
+		n.FIX = n.address(n.port + fixPortOffset)
+		clashes := func(other Node) bool { return n.FIX == other.Raft || n.FIX == other.address(other.port) }
+		if n.port+fixPortOffset > 65535 || slices.ContainsFunc(nodes, clashes) {
+			return fmt.Errorf("node %s cannot have %s for FIX; give it another port", n.ID, n.FIX)
+		}
+	}
+	return nil
+}
+
+// fixSetting is a line of the config file, which is a comment unless FIX is open.
+func (n Node) fixSetting() string {
+	setting := fmt.Sprintf("fix = %q", n.bind(n.port+fixPortOffset))
+	if n.FIX == "" {
+		return "# " + setting
+	}
+	return setting
 }
 
 func parseNode(spec string, taken map[string]bool) (Node, error) {

@@ -133,6 +133,7 @@ listen = %q
 advertise = %q
 raft = %q
 raft-advertise = %q
+%s
 
 tls-cert = "cert.pem"
 tls-key = "key.pem"
@@ -148,7 +149,7 @@ func nodeFiles(authority pki.Pair, nodes []Node, firstStart string) (files []fil
 		if err != nil {
 			return nil, err
 		}
-		config := fmt.Appendf(nil, configText, n.ID, n.bind(n.port), n.URL, n.bind(n.raftPort), n.Raft, firstStart)
+		config := fmt.Appendf(nil, configText, n.ID, n.bind(n.port), n.URL, n.bind(n.raftPort), n.Raft, n.fixSetting(), firstStart)
 		files = append(append(files, pair...), file{n.ID + "/node.toml", config})
 	}
 	return files, nil

@@ -23,6 +23,7 @@ type Config struct {
 	ID, Data            string
 	Listen, Advertise   string
 	Raft, RaftAdvertise string
+	FIX                 string   // empty for no FIX port
 	Peers               []string // ID=ADDR
 	Bootstrap           []string // ID=ADDR, or this node's ID alone
 	Join                []string // URLs
@@ -51,6 +52,7 @@ func (c *Config) Flags(f *pflag.FlagSet) {
 	f.StringVar(&c.Data, "data", "", "the data `DIR`")
 	f.StringVar(&c.Listen, "listen", "127.0.0.1:7001", "the `ADDR` for clients: HTTP, the binary door and the console")
 	f.StringVar(&c.Raft, "raft", "127.0.0.1:7101", "the `ADDR` for other nodes")
+	f.StringVar(&c.FIX, "fix", "", "the `ADDR` for FIX 4.4 sessions (default: none)")
 	f.StringVar(&c.Advertise, "advertise", "", "the `URL` at which clients reach this node, if not --listen")
 	f.StringVar(&c.RaftAdvertise, "raft-advertise", "", "the `ADDR` at which other nodes reach this one, if not --raft")
 	f.StringSliceVar(&c.Peers, "peer", nil, "reach members at `ID=ADDR,...` and not where they advertise, as behind NAT")
@@ -68,7 +70,7 @@ func (c *Config) Flags(f *pflag.FlagSet) {
 	f.StringVar(&c.Credentials, "credentials", "", "the credentials `FILE`; without one, every caller is an operator")
 	f.BoolVar(&c.Insecure, "insecure", false, "listen beyond loopback without TLS or credentials")
 
-	f.IntVar(&c.MaxConnections, "max-connections", gateway.DefaultLimits.Connections, "client connections; half may have a request in flight, and an eighth a feed or binary session")
+	f.IntVar(&c.MaxConnections, "max-connections", gateway.DefaultLimits.Connections, "client connections; half may have a request in flight, and an eighth a feed or a binary or FIX session")
 	f.DurationVar(&c.ElectionTimeout, "election-timeout", 0, "how long a silent leader is waited for (default 1s)")
 	f.Int64Var(&c.SnapshotBytes, "snapshot-bytes", 0, "take a snapshot whenever the journal has grown by this much (default 32 MiB)")
 	f.Uint64Var(&c.TrailingEntries, "trailing-entries", 0, "how far before the last snapshot a member may lag and still catch up without it (default 8192)")
@@ -106,6 +108,11 @@ func (c *Config) check() error {
 		return fmt.Errorf("--election-timeout %s must be 50ms to 1m", c.ElectionTimeout)
 	case c.SnapshotBytes < 0:
 		return fmt.Errorf("--snapshot-bytes %d must not be negative", c.SnapshotBytes)
+	}
+	if c.FIX != "" {
+		if err := checkAddress("--fix", c.FIX, false); err != nil {
+			return err
+		}
 	}
 	return errors.Join(checkAddress("--listen", c.Listen, false), checkAddress("--raft", c.Raft, false), c.checkAdvertised())
 }

@@ -31,6 +31,7 @@ type plan struct {
 	cluster        *client.Client // nil without --join
 	firstStart     bool           // the data directory is empty
 	clients, peers net.Listener
+	firms          net.Listener // nil without --fix
 }
 
 func prepare(config Config) (*plan, error) {
@@ -38,20 +39,34 @@ func prepare(config Config) (*plan, error) {
 	if err := p.read(); err != nil {
 		return nil, ConfigError{err}
 	}
-	var err error
-	if p.clients, err = listen("--listen", p.Listen); err != nil {
-		return nil, err
-	}
-	if p.peers, err = listen("--raft", p.Raft); err != nil {
-		p.clients.Close()
+	if err := p.bind(); err != nil {
+		closeAll(p.clients, p.peers)
 		return nil, err
 	}
 	if err := errors.Join(p.checkFirstStart(), p.settleAddresses()); err != nil {
-		p.clients.Close()
-		p.peers.Close()
+		closeAll(p.clients, p.peers, p.firms)
 		return nil, ConfigError{err}
 	}
 	return p, nil
+}
+
+func (p *plan) bind() (err error) {
+	if p.clients, err = listen("--listen", p.Listen); err != nil {
+		return err
+	}
+	if p.peers, err = listen("--raft", p.Raft); err != nil || p.FIX == "" {
+		return err
+	}
+	p.firms, err = listen("--fix", p.FIX)
+	return err
+}
+
+func closeAll(listeners ...net.Listener) {
+	for _, l := range listeners {
+		if l != nil {
+			l.Close()
+		}
+	}
 }
 
 func (p *plan) read() (err error) {
@@ -94,12 +109,15 @@ func hostOf(address string) string {
 
 // exposure says what a stranger on the network could do to this node, if anything.
 func (p *plan) exposure() string {
-	switch open := !gateway.IsLoopback(hostOf(p.Listen)); {
-	case open && !p.keys.Required():
-		return fmt.Sprintf("--listen %s reaches beyond loopback, and without --credentials every caller would be an operator", p.Listen)
-	case open && p.identity == nil:
-		return fmt.Sprintf("--listen %s reaches beyond loopback, and without TLS tokens and orders would travel in the clear", p.Listen)
-	case !gateway.IsLoopback(hostOf(p.Raft)) && p.identity == nil:
+	for _, door := range [...]struct{ flag, address string }{{"--listen", p.Listen}, {"--fix", p.FIX}} {
+		switch open := door.address != "" && !gateway.IsLoopback(hostOf(door.address)); {
+		case open && !p.keys.Required():
+			return fmt.Sprintf("%s %s reaches beyond loopback, and without --credentials every caller would be an operator", door.flag, door.address)
+		case open && p.identity == nil:
+			return fmt.Sprintf("%s %s reaches beyond loopback, and without TLS tokens and orders would travel in the clear", door.flag, door.address)
+		}
+	}
+	if !gateway.IsLoopback(hostOf(p.Raft)) && p.identity == nil {
 		return fmt.Sprintf("--raft %s reaches beyond loopback, and without TLS anyone could pose as a member", p.Raft)
 	}
 	return ""
@@ -160,6 +178,9 @@ func (p *plan) settleAddresses() error {
 		host = hostOf(p.Listen)
 	}
 	p.Advertise = cmp.Or(strings.TrimRight(p.Advertise, "/"), scheme+withPortOf(p.clients, host))
+	if p.firms != nil {
+		p.FIX = withPortOf(p.firms, hostOf(p.FIX))
+	}
 	return nil
 }
 

@@ -15,6 +15,7 @@ import (
 
 	"strikebook/internal/cli"
 	"strikebook/internal/gateway"
+	"strikebook/internal/gateway/fix"
 	"strikebook/internal/gateway/httpapi"
 	"strikebook/internal/peer"
 	"strikebook/raftfsm"
@@ -26,6 +27,7 @@ type Server struct {
 	log  *slog.Logger
 	node *raftfsm.Node
 	api  *httpapi.API
+	fix  *fix.Door
 
 	life    context.Context // its cause is why the server must stop
 	end     context.CancelCauseFunc
@@ -52,10 +54,12 @@ func Start(config Config) (*Server, error) {
 		Timeout: p.ElectionTimeout, SnapshotBytes: p.SnapshotBytes, TrailingEntries: p.TrailingEntries,
 	})
 	if err != nil {
-		p.clients.Close()
+		closeAll(p.clients, p.firms)
 		return nil, err
 	}
-	s.api = httpapi.New(gateway.New(s.node, p.keys, p.doorLimits(), s.log, registry), httpapi.Config{
+	doors := gateway.New(s.node, p.keys, p.doorLimits(), s.log, registry)
+	s.fix = fix.Open(doors)
+	s.api = httpapi.New(doors, httpapi.Config{
 		Metrics: registry, LoopbackOnly: !p.keys.Required() && gateway.IsLoopback(hostOf(p.Listen)),
 	})
 	s.run(clientTLS)
@@ -88,6 +92,9 @@ func (s *Server) run(clientTLS *tls.Config) {
 	s.life, s.end = context.WithCancelCause(context.Background())
 	s.closing = sync.OnceValue(s.close)
 	s.workers.Go(func() { s.end(s.api.Serve(p.clients, clientTLS)) })
+	if p.firms != nil {
+		s.fix.Serve(p.firms, clientTLS)
+	}
 	s.workers.Go(func() { p.keys.Watch(s.life, s.log) })
 	s.workers.Go(func() {
 		<-s.node.Done()
@@ -100,7 +107,7 @@ func (s *Server) run(clientTLS *tls.Config) {
 			}
 		})
 	}
-	s.log.Info("serving", "url", p.Advertise, "raft", p.RaftAdvertise, "data", p.Data,
+	s.log.Info("serving", "url", p.Advertise, "raft", p.RaftAdvertise, "fix", p.FIX, "data", p.Data,
 		"tls", p.identity != nil, "credentials", p.keys.Required(), "version", cli.Version())
 	if risk := p.exposure(); risk != "" {
 		s.log.Warn("running with --insecure", "risk", risk)
@@ -112,6 +119,9 @@ func (s *Server) URL() string { return s.plan.Advertise }
 
 // RaftAddress returns where other nodes reach it.
 func (s *Server) RaftAddress() string { return s.plan.RaftAdvertise }
+
+// FIXAddress returns where it takes FIX sessions, or nothing if it takes none.
+func (s *Server) FIXAddress() string { return s.plan.FIX }
 
 // Wait runs the node until ctx ends or the node stops itself, closes it, and
 // returns the cause if that was a fault. Being removed from the cluster is none.
@@ -135,7 +145,8 @@ func (s *Server) Close() error { return s.closing() }
 
 func (s *Server) close() error {
 	s.log.Info("stopping")
-	// The node goes first: the doors must stay open for the replies that it still owes.
+	s.fix.Close() // its Logouts need the node
+	// The node goes next: the doors must stay open for the replies that it still owes.
 	err := s.node.Close()
 	s.api.Close()
 	s.end(nil)

@@ -53,7 +53,7 @@ func (a *API) postCommands(w http.ResponseWriter, r *request) error {
 
 // readCommands gives all of the body's commands, checked and paid for, or none.
 func (a *API) readCommands(r *request, take func(bytes int) error) (commands []protocol.Command, array bool, err error) {
-	const leastBytes = 100 // of a typical command
+	const leastBytes = 100                    // of a typical command
 	if err := r.caller.Spend(0); err != nil { // a debtor's body is not worth reading
 		return nil, false, err
 	}

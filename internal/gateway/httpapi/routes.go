@@ -16,9 +16,9 @@ const (
 type class int
 
 const (
-	brief   class = iota // ends at the gateway's WorkTimeout
-	unmetered // brief, and the request itself costs the caller none of its rate
-	lasting              // counts as a session, and ends if its credential is revoked
+	brief     class = iota // ends at the gateway's WorkTimeout
+	unmetered              // brief, and the request itself costs the caller none of its rate
+	lasting                // counts as a session, and ends if its credential is revoked
 )
 
 type route struct {

@@ -85,10 +85,10 @@ func (r *reader) await(ctx context.Context) (wire.Frame, error) {
 	}
 	// The rest is still to come: hold room for it, and for a short time only.
 	size = min(size, r.Memory.Share())
-	if err := r.hold(ctx, size); err != nil {
+	if err := r.window.Hold(ctx, size); err != nil {
 		return wire.Frame{}, err
 	}
-	defer r.release(size)
+	defer r.window.Release(size)
 	if err := r.allow(ctx, r.Limits.PeerTimeout); err != nil {
 		return wire.Frame{}, err
 	}
@@ -153,7 +153,7 @@ func (r *reader) propose(ctx context.Context, run []protocol.Command) error {
 		return nil
 	}
 	cost := min(len(run)*(gateway.CommandCost+r.bytes/len(r.commands)), r.Memory.Share())
-	if err := r.hold(ctx, cost); err != nil {
+	if err := r.window.Hold(ctx, cost); err != nil {
 		return err
 	}
 	r.counter.Add(float64(len(run)))

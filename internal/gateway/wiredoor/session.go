@@ -11,9 +11,6 @@ import (
 	"context"
 	"io"
 	"net"
-	"time"
-
-	"golang.org/x/sync/semaphore"
 
 	"strikebook/internal/gateway"
 	"strikebook/internal/gateway/access"
@@ -36,9 +33,7 @@ type session struct {
 	caller *access.Caller
 	conn   net.Conn
 	turns  chan turn
-	// window keeps one connection to a credential's share of Memory, even on a
-	// node without credentials.
-	window *semaphore.Weighted
+	window *gateway.Window
 }
 
 // Serve runs a connection until either side ends it, and closes it. in gives
@@ -46,7 +41,7 @@ type session struct {
 // answers what it has taken and says goodbye with ctx's cause.
 func Serve(ctx context.Context, g *gateway.Gateway, caller *access.Caller, conn net.Conn, in io.Reader) {
 	s := &session{Gateway: g, caller: caller, conn: conn, turns: make(chan turn, maxQueuedTurns),
-		window: semaphore.NewWeighted(int64(g.Memory.Share()))}
+		window: g.NewWindow(caller, g.Memory.Share())}
 	defer conn.Close()
 	ctx, stopReading := context.WithCancel(ctx)
 	defer stopReading()
@@ -60,39 +55,12 @@ func Serve(ctx context.Context, g *gateway.Gateway, caller *access.Caller, conn 
 	goodbye, connected := w.run()
 	stopReading()
 	for t := range s.turns {
-		s.release(t.cost)
+		s.window.Release(t.cost)
 	}
 	if goodbye == nil {
 		goodbye = readErr
 	}
 	if connected && goodbye != nil {
 		w.sayGoodbye(goodbye)
-	}
-}
-
-func (s *session) release(cost int) {
-	if cost > 0 {
-		s.Memory.Give(s.caller, cost)
-		s.window.Release(int64(cost))
-	}
-}
-
-// hold takes cost of the window and of Memory. Where HTTP would refuse, it
-// waits; it gives up only when there has been no room for a long time.
-func (s *session) hold(ctx context.Context, cost int) error {
-	const pause = 2 * time.Millisecond
-	if err := s.window.Acquire(ctx, int64(cost)); err != nil {
-		return err
-	}
-	for waited := time.Duration(0); ; waited += pause {
-		err := s.Memory.Take(s.caller, cost)
-		if err == nil {
-			return nil
-		}
-		if ctx.Err() != nil || waited > s.Limits.WorkTimeout {
-			s.window.Release(int64(cost))
-			return err
-		}
-		time.Sleep(pause)
 	}
 }

@@ -2,8 +2,6 @@ package wiredoor
 
 import (
 	"context"
-	"io"
-	"time"
 
 	"strikebook/internal/gateway"
 	"strikebook/internal/wire"
@@ -34,7 +32,7 @@ func (w *writer) run() (failure *protocol.Error, connected bool) {
 			break
 		}
 		failure = w.answer(t)
-		w.release(t.cost)
+		w.window.Release(t.cost)
 	}
 	w.flush()
 	return failure, !w.gone
@@ -98,16 +96,11 @@ func (w *writer) flush() {
 	w.gone = err != nil
 }
 
-// sayGoodbye then reads on for a moment: closing a socket that has unread
-// bytes resets it, which can destroy the goodbye before the client sees it.
 func (w *writer) sayGoodbye(cause *protocol.Error) {
 	w.Metrics.CountError(cause)
 	w.out.Begin(wire.Goodbye)
 	w.out.Add(&protocol.Reply{Error: cause})
 	w.out.End()
 	w.flush()
-	if half, ok := w.conn.(interface{ CloseWrite() error }); ok && half.CloseWrite() == nil {
-		_ = w.conn.SetReadDeadline(time.Now().Add(time.Second))
-		_, _ = io.Copy(io.Discard, w.conn)
-	}
+	gateway.Linger(w.conn)
 }

@@ -1,0 +1,1 @@
+../internal/gateway/fix/fixmsg/fix44.xml
