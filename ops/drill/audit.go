@@ -46,6 +46,9 @@ func (s *stage) audit(ctx context.Context, l ledger) error {
 		r.HashesAgree = r.HashesAgree && hash == r.Hash
 		r.take(findings, s.struck)
 	}
+	if s.alsoAudit != nil {
+		return s.alsoAudit(nodes[0].Dir)
+	}
 	return nil
 }
 

@@ -31,6 +31,7 @@ type Drill struct {
 var All = []Drill{
 	{Name: "rolling-restart", About: "each node in turn is stopped and started", play: (*stage).rollingRestart},
 	{Name: "leader-killed", About: "the leader is killed with SIGKILL in mid-auction", play: (*stage).leaderKilled},
+	{Name: "fix-failover", About: "the leader is killed ten times under FIX sessions", play: (*stage).fixFailover},
 	{Name: "leader-frozen", About: "the leader is frozen with SIGSTOP, and thawed later", play: (*stage).leaderFrozen},
 	{Name: "partition", About: "the leader is cut off from its peers, both ways", partitions: true, play: partition(local.Inbound | local.Outbound)},
 	{Name: "partition-inbound", About: "the leader can send to its peers, but hears nothing", partitions: true, play: partition(local.Inbound)},

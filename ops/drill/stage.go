@@ -34,6 +34,8 @@ type stage struct {
 	trader  *trader
 	result  *Result
 	struck  time.Time
+	// alsoAudit, if a play sets it, looks at a stopped node's journal too.
+	alsoAudit func(dir string) error
 }
 
 // Run plays one drill. Whatever goes wrong is in the result.
