@@ -22,11 +22,15 @@ func open(cmd *cobra.Command, path string) (*incident.Past, error) {
 	if err != nil {
 		return nil, err
 	}
+	return configured(cmd, past), nil
+}
+
+func configured(cmd *cobra.Command, past *incident.Past) *incident.Past {
 	past.Unconfirmed, _ = cmd.Flags().GetBool(unconfirmedFlag)
 	if cli.IsTerminal(cmd.ErrOrStderr()) {
 		past.Progress = cmd.ErrOrStderr()
 	}
-	return past, nil
+	return past
 }
 
 // asking completes a verb whose first argument is a history. It gives run the

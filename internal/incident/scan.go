@@ -44,3 +44,14 @@ func (p *Past) starts() []history.Snapshot {
 	}
 	return starts
 }
+
+// endOfStretch returns the seq of the first snapshot that holds a command, which
+// is as far as a search that begins there is likely to go.
+func (p *Past) endOfStretch(seq uint64) uint64 {
+	for _, s := range p.starts() {
+		if s.Seq >= seq {
+			return s.Seq
+		}
+	}
+	return noEnd
+}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"strikebook/internal/cli"
+	"strikebook/internal/history"
 	"strikebook/matching"
 	"strikebook/protocol"
 	"strikebook/state"
@@ -34,7 +35,7 @@ type ClassState struct {
 
 // State returns the exchange as it was at a point, or with none at the end. A
 // depth of zero gives every price of each book.
-func (p *Past) State(ctx context.Context, at Point, filter Filter, depth int) (State, error) {
+func (p *Past) State(ctx context.Context, at history.Point, filter Filter, depth int) (State, error) {
 	filter, err := filter.canonical(nil)
 	if err != nil {
 		return State{}, err
@@ -52,7 +53,7 @@ func (p *Past) State(ctx context.Context, at Point, filter Filter, depth int) (S
 	}
 	defer w.close()
 	m := w.Machine()
-	if at.seq.Set && m.Seq() < seq {
+	if at.Seq.Set && m.Seq() < seq {
 		return State{}, notFound("there is no seq %d: %s %s", seq, p.desc.Name, p.holds())
 	}
 	return describeState(m, filter, depth)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"strikebook/internal/cli"
+	"strikebook/internal/history"
 	"strikebook/internal/incident/whatif"
 	"strikebook/protocol"
 	"strikebook/state"
@@ -15,11 +16,11 @@ import (
 type Supposition struct {
 	// Settings (CLASS.NAME=VALUE) and then Commands (JSON) go just before At.
 	Settings, Commands []string
-	At                 Point
+	At                 history.Point
 	Drops              []uint
 	Edits              []string // SEQ:FIELD=VALUE
 	// To is where the comparison ends.
-	To Point
+	To history.Point
 }
 
 // WhatIf applies a changed history beside the real one, and reports whose fills differ.
@@ -64,14 +65,14 @@ func (s Supposition) parse() (c whatif.Changes, err error) {
 	switch {
 	case adds+len(s.Drops)+len(s.Edits) == 0:
 		return c, cli.Usagef("say what to change, with --set, --add, --edit or --drop")
-	case adds > 0 && s.At == Point{}:
+	case adds > 0 && s.At == history.Point{}:
 		return c, cli.Usagef("--set and --add need --at, the seq or time that they go before")
-	case adds == 0 && s.At != Point{}:
+	case adds == 0 && s.At != history.Point{}:
 		return c, cli.Usagef("--at places --set and --add; --edit and --drop name their own seq")
 	case slices.Contains(s.Drops, 0):
 		return c, cli.Usagef("--drop 0: seqs count from 1")
 	}
-	c.AddAt = s.At.time.Value
+	c.AddAt = s.At.Time.Value
 	for _, seq := range s.Drops {
 		c.Drops = append(c.Drops, min(uint64(seq), noEnd))
 	}

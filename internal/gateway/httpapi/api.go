@@ -40,6 +40,7 @@ type API struct {
 	mux     *http.ServeMux
 	metrics http.Handler
 	console http.Handler
+	replays chan struct{} // holds a token while a report is being made
 
 	server *http.Server
 	stop   context.CancelCauseFunc
@@ -49,7 +50,7 @@ type API struct {
 func New(g *gateway.Gateway, config Config) *API {
 	a := &API{Gateway: g, config: config, mux: http.NewServeMux(),
 		metrics: promhttp.HandlerFor(config.Metrics, promhttp.HandlerOpts{MaxRequestsInFlight: 8, DisableCompression: true})}
-	a.console = console.Handler(a.memberURLs)
+	a.console, a.replays = console.Handler(a.memberURLs), make(chan struct{}, 1)
 	for _, r := range routes {
 		a.mux.Handle(r.pattern, a.handler(r))
 	}

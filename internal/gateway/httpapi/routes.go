@@ -41,6 +41,7 @@ var routes = []route{
 	{"GET /v1/books/{symbol}", callers, brief, "depth hidden stale", (*API).getBook},
 	{"GET /v1/complex", callers, brief, "class limit next hidden stale", (*API).getComplex},
 	{"GET /v1/auctions", callers, brief, "hidden stale", (*API).getAuctions},
+	{"GET /v1/auctions/{number}/report", operators, lasting, "", (*API).getAuctionReport},
 	{"GET /v1/classes", callers, brief, "hidden stale", (*API).getClasses},
 	{"GET /v1/classes/{class}", callers, brief, "hidden stale", (*API).getClass},
 	{"GET /v1/chain", callers, brief, "class hidden stale", (*API).getChain},

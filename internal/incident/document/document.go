@@ -4,6 +4,7 @@ package document
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -69,6 +70,16 @@ func (s *Section) Add(blocks ...Block) { s.Blocks = append(s.Blocks, blocks...) 
 // Say appends a paragraph.
 func (s *Section) Say(format string, args ...any) {
 	s.Add(Block{Paragraph: fmt.Sprintf(format, args...)})
+}
+
+// Note appends a remark on the table before it.
+func (s *Section) Note(format string, args ...any) {
+	s.Add(Block{Note: fmt.Sprintf(format, args...)})
+}
+
+// Verdict appends the outcome of a check.
+func (s *Section) Verdict(tone Tone, format string, args ...any) {
+	s.Add(Block{Verdict: &Verdict{Tone: tone, Text: fmt.Sprintf(format, args...)}})
 }
 
 // Fact appends a labelled value, which lines up with those just before it.
@@ -153,6 +164,23 @@ type Timeline struct {
 	Span  int64 // the axis runs from 0 to this
 	Ticks []Mark
 	Lanes []*Lane
+}
+
+// Add puts a mark in the named lane, which it opens if need be. Marks come in
+// order. One that would cover the mark before it loses its label.
+func (t *Timeline) Add(name string, m Mark) {
+	const labelsAcross = 40
+	i := slices.IndexFunc(t.Lanes, func(l *Lane) bool { return l.Name == name })
+	if i < 0 {
+		i, t.Lanes = len(t.Lanes), append(t.Lanes, &Lane{Name: name})
+	}
+	lane := t.Lanes[i]
+	if slices.ContainsFunc(lane.Marks, func(other Mark) bool { return other.Label != "" && (m.At-other.At)*labelsAcross < t.Span }) {
+		m.Label = ""
+		lane.Marks = slices.Insert(lane.Marks, 0, m) // drawn first, so beneath
+		return
+	}
+	lane.Marks = append(lane.Marks, m)
 }
 
 // Lane is one line of a timeline.

@@ -1,0 +1,49 @@
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+)
+
+var (
+	// Hashes are pinned where they are made. Here they would only be noise.
+	hashes = regexp.MustCompile(`\b[0-9a-f]{64}\b`)
+	words  = regexp.MustCompile(`'[^']*'|\S+`)
+)
+
+// shellWords splits a command line, in which only single quotes are special.
+func shellWords(line, dir string) []string {
+	args := words.FindAllString(line, -1)
+	for i := range args {
+		if args[i] = strings.Trim(args[i], "'"); args[i] == "DIR" {
+			args[i] = dir
+		}
+	}
+	return args
+}
+
+// A command file in testdata asks its own questions, on lines that begin with
+// "#$ replay". The file beside it has the answers.
+func TestAnswersReadAsTheGoldenFilesSay(t *testing.T) {
+	for _, path := range must(filepath.Glob("testdata/*.jsonl")) {
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			commands := text(path)
+			dir := stoppedNode(t, entriesOf(commands), 6)
+			var got strings.Builder
+			for line := range strings.Lines(commands) {
+				if question, ok := strings.CutPrefix(line, "#$ replay "); ok {
+					answer := strings.ReplaceAll(output(t, shellWords(question, dir)...), dir, "DIR")
+					got.WriteString("$ replay " + question + hashes.ReplaceAllString(answer, "HASH") + "\n")
+				}
+			}
+			golden := strings.TrimSuffix(path, ".jsonl") + ".golden"
+			if *update {
+				must(0, os.WriteFile(golden, []byte(got.String()), 0o644))
+			}
+			same(t, golden+" (go test -update writes it anew)", text(golden), got.String())
+		})
+	}
+}

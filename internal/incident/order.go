@@ -1,0 +1,135 @@
+package incident
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/hashicorp/raft"
+	"github.com/tinylib/msgp/msgp"
+
+	"strikebook/internal/cli"
+	"strikebook/internal/history"
+	"strikebook/internal/incident/story"
+	"strikebook/matching"
+	"strikebook/protocol"
+	"strikebook/state"
+)
+
+// Order tells the story of an order or a response. Firms use ids again, so it
+// is the last with that id to arrive by a point, or with no point the last of all.
+//
+// It reads the journal backwards, from one snapshot to the one before, without
+// applying it, and replays only from the stretch in which the order arrived.
+func (p *Past) Order(ctx context.Context, firm, id string, at history.Point) (*story.Order, error) {
+	firm, err := protocol.ParseFirm(firm)
+	if err != nil {
+		return nil, cli.Usage(err)
+	}
+	latest, err := p.lastThrough(ctx, at)
+	if err != nil {
+		return nil, err
+	}
+	s := &search{party: matching.Party{Firm: firm, ID: id}, latest: latest}
+	end := p.desc.Extent.Confirmed
+	if p.Unconfirmed {
+		end = p.desc.Extent.Last
+	}
+	for i, start := range slices.Backward(p.starts()) {
+		last := end
+		if end = start.Index; i > 0 && start.Seq >= latest {
+			continue
+		}
+		arrival, err := p.scan(ctx, s, start, last)
+		if err != nil {
+			return nil, err
+		}
+		if arrival == 0 && i > 0 {
+			continue
+		}
+		if order, err := p.follow(ctx, s, arrival, i == 0); order != nil || err != nil {
+			if order != nil && i > 0 {
+				order.SearchedFrom = start.Seq + 1
+			}
+			return order, err
+		}
+	}
+	return nil, p.errNoOrder(s, at)
+}
+
+func (p *Past) errNoOrder(s *search, at history.Point) error {
+	hint := ""
+	if slices.Contains([]string{"bid", "ask", "penny_bid", "penny_ask", "crowd"}, s.party.ID) {
+		hint = fmt.Sprintf("; that id is a quote's or a crowd member's: find the trade with `replay events --firm %s --kind trade`, and ask about the order on its other side", s.party.Firm)
+	}
+	return notFound("%s sent no order with the id %q%s: %s %s%s", s.party.Firm, s.party.ID, cli.When(at != history.Point{}, " by "+at.String()), p.desc.Name, p.holds(), hint)
+}
+
+// search is what is known so far of the commands that name an order.
+type search struct {
+	party       matching.Party
+	latest      uint64 // the order arrived by this seq
+	lastMention uint64 // no command after this seq names it
+}
+
+// scan reads the entries from a snapshot to the index last. It returns a seq
+// that is at or just before the id's first arrival among them, or zero.
+func (p *Past) scan(ctx context.Context, s *search, start history.Snapshot, last uint64) (arrival uint64, err error) {
+	// Every command that names an order has its firm and then its id, so few
+	// entries need to be decoded.
+	needle := msgp.AppendString(msgp.AppendString(nil, s.party.Firm), s.party.ID)
+	m := p.meter("searching", start.Seq+1, p.endOfStretch(start.Seq+1))
+	defer m.done()
+	for e, err := range p.entries(ctx, start.Index+1, last) {
+		if err != nil {
+			return 0, err
+		}
+		first, end := p.desc.Head.Seq+1, uint64(noEnd) // the tail has no records
+		if e.Record != nil {
+			first, end = firstSeqOf(e.Record), e.Record.Seq
+			m.reach(end)
+		}
+		if e.Type != raft.LogCommand || !bytes.Contains(e.Data, needle) {
+			continue
+		}
+		entry, err := state.DecodeEntry(e.Data)
+		if err != nil {
+			return 0, fmt.Errorf("%s: entry %d: %w", p.desc.Name, e.Index, err)
+		}
+		for _, c := range entry.Commands {
+			if firm, id := c.Owner(); firm == s.party.Firm && id == s.party.ID {
+				s.lastMention = max(s.lastMention, end)
+				if arrival == 0 && first <= s.latest && story.Enters(c.Body) {
+					arrival = first
+				}
+			}
+		}
+	}
+	return arrival, nil
+}
+
+// follow replays from an arrival to the order's end. It returns nil if the
+// order sought arrived sooner, unless this is the oldest stretch of all.
+func (p *Past) follow(ctx context.Context, s *search, arrival uint64, oldest bool) (*story.Order, error) {
+	if oldest && p.firstSeq() > 1 {
+		arrival = p.firstSeq() // it may be live from before the history held
+	} else if arrival == 0 {
+		return nil, nil
+	}
+	w, err := p.walkTo(ctx, arrival, noEnd, goOn)
+	if err != nil {
+		return nil, err
+	}
+	defer w.close()
+	b := story.NewBiographer(s.party, s.latest, w.Machine().Exchange())
+	if b.Live() || s.lastMention > 0 {
+		err = w.narrate(ctx, func(step *story.Step) bool { return b.Take(step) && (b.Live() || step.Reply.Seq < s.lastMention) })
+	}
+	order := b.Story()
+	if err != nil || order == nil || order.Seq == 0 && !oldest {
+		return nil, err
+	}
+	order.Check, err = p.check(w)
+	return order, err
+}

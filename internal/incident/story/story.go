@@ -1,0 +1,85 @@
+// Package story puts the matching engine's notes and events together into an
+// account of one auction or one order, and lays it out for people.
+//
+// It decides what is relevant and how to word it. It never works out why
+// something happened: every reason and every figure of an allocation is the
+// engine's own.
+package story
+
+import (
+	"iter"
+
+	"strikebook/internal/cli"
+	"strikebook/internal/incident/document"
+	"strikebook/matching"
+	"strikebook/protocol"
+	"strikebook/state"
+)
+
+// Step is one applied command, with the notes that the engine made on it.
+type Step struct {
+	*state.Applied
+	Notes []matching.Note
+	// Exchange is as the command left it.
+	Exchange *matching.Exchange
+}
+
+// inOrder gives the step's notes and events as they came about. One of each pair is nil.
+func (s *Step) inOrder() iter.Seq2[*matching.Note, *protocol.Event] {
+	return func(yield func(*matching.Note, *protocol.Event) bool) {
+		notes, events := s.Notes, s.Reply.Events
+		for len(notes)+len(events) > 0 {
+			if len(notes) > 0 && (len(events) == 0 || notes[0].I <= events[0].I) {
+				if !yield(&notes[0], nil) {
+					return
+				}
+				notes = notes[1:]
+			} else {
+				if !yield(nil, &events[0]) {
+					return
+				}
+				events = events[1:]
+			}
+		}
+	}
+}
+
+// Check says whether the replay behind a story made what the cluster made.
+type Check struct {
+	// Verdict is "agrees", "differs", or "unknown" in the unconfirmed tail.
+	Verdict string `json:"verdict"`
+	// Seq is where the hashes were compared, or where they first differ.
+	Seq      uint64     `json:"seq"`
+	Replayed state.Hash `json:"replayed"`
+	Recorded state.Hash `json:"recorded,omitzero"`
+	Cluster  string     `json:"cluster"`
+}
+
+func (c Check) tell(d *document.Document) {
+	s := d.Section("Check")
+	switch c.Verdict {
+	case protocol.HashAgrees:
+		s.Verdict(document.Good, "The replayed hash equals the one that the cluster recorded at seq %d, so this is what happened.", c.Seq)
+		s.Fact("Hash", "%s", c.Replayed)
+	case protocol.HashDiffers:
+		s.Verdict(document.Bad, "The replayed hash DIFFERS from the one that the cluster recorded, from seq %d on. "+
+			"Do not rely on this account: run replay verify, and replay diff against another node.", c.Seq)
+		s.Fact("Replayed", "%s", c.Replayed)
+		s.Fact("Recorded", "%s", c.Recorded)
+	default:
+		s.Verdict(document.Unsure, "This account reaches seq %d, in the journal's unconfirmed tail, where there is no recorded hash to compare.", c.Seq)
+		s.Fact("Replayed", "%s", c.Replayed)
+	}
+	d.Colophon = "Made by applying the journal of cluster " + c.Cluster + " again. Times are UTC. It names firms and shows hidden prices."
+}
+
+func owner(e *protocol.Event) matching.Party { return matching.Party{Firm: e.Firm, ID: e.ID} }
+
+func partyOf(o protocol.OrderView) matching.Party { return matching.Party{Firm: o.Firm, ID: o.ID} }
+
+func name(p matching.Party) string { return cli.Phrase(p.Firm, p.ID) }
+
+// ruled gives a note's sentence with the rule that it rests on.
+func ruled(n *matching.Note) string {
+	return cli.Phrase(n.Text, cli.When(n.Rule != "", "(rule "+n.Rule+")"))
+}

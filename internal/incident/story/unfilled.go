@@ -1,0 +1,101 @@
+package story
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"strikebook/internal/cli"
+	"strikebook/matching"
+	"strikebook/protocol"
+)
+
+// Unfilled is a response or a resting order that had a claim in an auction, and got nothing.
+type Unfilled struct {
+	matching.Party
+	Terms string `json:"terms,omitempty"`
+	Why   string `json:"why"`
+}
+
+// Finish completes the story.
+func (a *Auction) Finish(check Check) {
+	a.Check, a.Unfilled = check, []Unfilled{}
+	settled := map[matching.Party]bool{} // those who got something, or are listed
+	for _, f := range a.Fills {
+		settled[f.Order], settled[f.With] = true, true
+	}
+	list := func(party matching.Party, why string) {
+		if !settled[party] {
+			settled[party] = true
+			a.Unfilled = append(a.Unfilled, Unfilled{Party: party, Terms: a.termsAtEnd(party), Why: why})
+		}
+	}
+	// The most particular reason comes first: its own tier, its price, and then its lot.
+	for _, kind := range []matching.NoteKind{matching.NoteTier, matching.NotePassedOver, matching.NoteUnfilled} {
+		for i := range a.Allocation {
+			// A leg's own book is not party to the auction.
+			if n := &a.Allocation[i]; n.Kind == kind && n.Symbol == a.view.Symbol {
+				listLosers(n, list)
+			}
+		}
+	}
+	if a.End != nil {
+		for _, r := range slices.Concat(a.End.Scene.Auction.Responses, a.End.Scene.Auction.Held) {
+			list(partyOf(r), ruled(a.End))
+		}
+	}
+	for _, d := range a.dropouts {
+		list(d.Party, d.Why)
+	}
+}
+
+func listLosers(n *matching.Note, list func(matching.Party, string)) {
+	switch n.Kind {
+	case matching.NoteUnfilled:
+		list(n.Order, ruled(n))
+	case matching.NotePassedOver:
+		for _, party := range n.Others {
+			list(party, ruled(n))
+		}
+	default:
+		for i := range n.Tier.Participants {
+			for _, e := range n.Tier.Participants[i].Entries {
+				if e.Got == 0 {
+					list(e.Party, whyNothing(n, &n.Tier.Participants[i]))
+				}
+			}
+		}
+	}
+}
+
+// whyNothing says why an entry of a participant got nothing in a tier.
+func whyNothing(n *matching.Note, p *matching.Participant) string {
+	why := cmp.Or(p.Why, "the share of "+p.Name+" went to its other entries")
+	return cli.Phrase("At", n.Price.Value.String(), "it ranks among", strings.TrimSuffix(n.Tier.Name, ", among themselves")+", and", why, "(rule "+n.Rule+").")
+}
+
+// termsAtEnd gives what a response or a resting order offered as the auction ended.
+func (a *Auction) termsAtEnd(party matching.Party) string {
+	if a.End == nil {
+		return ""
+	}
+	scene := a.End.Scene
+	orders := slices.Concat(scene.Auction.Responses, scene.Auction.Held, scene.Auction.Orders)
+	for _, level := range sceneLevels(scene) {
+		orders = append(orders, level.Orders...)
+	}
+	if i := slices.IndexFunc(orders, func(o protocol.OrderView) bool { return partyOf(o) == party }); i >= 0 {
+		o := onStrategy(orders[i])
+		o.Origin = 0
+		return terms(o)
+	}
+	return ""
+}
+
+// sceneLevels returns both sides of the book that the auction belongs to.
+func sceneLevels(scene *matching.Scene) []protocol.LevelView {
+	if scene.Complex != nil {
+		return slices.Concat(scene.Complex.Bids, scene.Complex.Asks)
+	}
+	return slices.Concat(scene.Books[0].Bids, scene.Books[0].Asks)
+}
