@@ -126,7 +126,7 @@ func (t *AuctionTable) Add(a AuctionSummary) error {
 	if t.page == nil {
 		t.page = cli.NewTable(">AUCTION", ">SEQ", "STARTED", "KIND", "ORDER", ">QTY", ">FILLED", ">RESPONSES", "END", "INSTRUMENT")
 	}
-	t.page.Row(a.Auction, a.Seq, a.Started.Date().String()+" "+cli.Clock(a.Started), a.Kind, cli.Phrase(a.Firm, a.ID),
+	t.page.Row(a.Auction, a.Seq, a.Started.Date().String()+" "+cli.Clock(a.Started), a.Kind, a.Firm+"/"+a.ID,
 		a.Qty, a.Filled, a.Responses, cmp.Or(a.Reason.String(), "running"), a.Symbol+cli.Legs(a.Legs))
 	if t.count++; t.count%pageRows == 0 {
 		return t.Flush()

@@ -41,7 +41,7 @@ func (s *Section) text(b *strings.Builder) {
 			b.WriteByte('\n')
 		}
 		b.WriteString(text)
-		joined = false
+		joined = block.Heading != ""
 	}
 }
 

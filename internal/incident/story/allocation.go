@@ -16,29 +16,29 @@ import (
 const maxIdleRows = 25
 
 var methods = map[protocol.Rule]string{
-	protocol.RuleCustomer: "by time", protocol.RulePriceTime: "by time", protocol.RuleProRata: "pro rata",
-	protocol.RuleUMA: "by UMA", protocol.RuleCUMA: "by CUMA",
+	protocol.RuleCustomer: ", by time", protocol.RulePriceTime: ", by time", protocol.RuleProRata: ", pro rata",
+	protocol.RuleUMA: ", by UMA", protocol.RuleCUMA: ", by CUMA",
 }
 
-// tellNotes lays out the notes of an allocation, price by price and tier by
-// tier. The rows of focus, if it is not zero, stand out.
-func tellNotes(s *document.Section, notes []matching.Note, focus matching.Party) {
-	var heading, place string
+// tellNotes lays out the notes of an allocation, price by price and tier by tier.
+func tellNotes(s *document.Section, notes []matching.Note) {
+	heading, place, inStep := "", "", false
 	for i := range notes {
 		switch n := &notes[i]; n.Kind {
 		case matching.NoteUnfilled:
 		case matching.NoteStep:
 			heading, place = priceHeading(n), ""
+			inStep = true
 			s.Add(document.Block{Heading: heading}, document.Block{Paragraph: ruled(n)})
 		case matching.NoteTier:
 			// A step heads its own tiers, and those of its legs name their series.
-			if inStep := slices.ContainsFunc(notes[:i], func(n matching.Note) bool { return n.Kind == matching.NoteStep }); inStep {
+			if inStep {
 				place = cli.When(n.Symbol != "", fmt.Sprintf("%s at %s: ", n.Symbol, n.Price.Value))
 			} else if priceHeading(n) != heading {
 				heading = priceHeading(n)
 				s.Add(document.Block{Heading: heading})
 			}
-			tellTier(s, place, n, focus)
+			tellTier(s, place, n, matching.Party{})
 		case matching.NoteTurn:
 			s.Say("%s", ruled(n))
 		default:
@@ -51,9 +51,10 @@ func priceHeading(n *matching.Note) string {
 	return cli.Phrase("At", n.Price.Value.String(), cli.When(n.Symbol != "", "in "+n.Symbol), cli.When(n.Symbol == "", "net"))
 }
 
+// tellTier lays out one tier. The rows of focus, if it is not zero, stand out.
 func tellTier(s *document.Section, place string, n *matching.Note, focus matching.Party) {
 	tier := n.Tier
-	caption := fmt.Sprintf("%s%s (rule %s): %d to give, %d given", place, strings.Join(slices.DeleteFunc([]string{tier.Name, methods[tier.Rule]}, isEmpty), ", "), n.Rule, tier.Qty, tier.Filled)
+	caption := fmt.Sprintf("%s%s%s (rule %s): %d to give, %d given", place, tier.Name, methods[tier.Rule], n.Rule, tier.Qty, tier.Filled)
 	t := s.Table(strings.ToUpper(caption[:1])+caption[1:], "Who", ">Size", ">Counted", ">Pass", ">Weight", ">Exact share", ">Gets", "How")
 	var scale int64
 	passes, idle := 0, 0
@@ -61,15 +62,18 @@ func tellTier(s *document.Section, place string, n *matching.Note, focus matchin
 		scale, passes = max(scale, p.Size), max(passes, p.Round)
 	}
 	for i := range tier.Participants {
-		p := &tier.Participants[i]
+		p := tier.Participants[i]
+		if len(tier.Participants) == 1 { // there is nothing to weigh
+			p.Weight, p.Exact, passes = nil, nil, 0
+		}
 		isFocus := slices.ContainsFunc(p.Entries, func(e matching.Entry) bool { return e.Party == focus })
 		if p.Got == 0 && !isFocus {
 			if idle++; idle > maxIdleRows {
 				continue
 			}
 		}
-		row := t.Row(participantName(p), p.Size, cli.When(tier.Cap > 0, fmt.Sprint(p.Counted)), cli.When(passes > 1, fmt.Sprint(p.Round)),
-			fraction(p.Weight), mixedNumber(p.Exact), p.Got, how(p))
+		row := t.Row(participantName(&p), p.Size, cli.When(tier.Cap > 0, fmt.Sprint(p.Counted)), cli.When(passes > 1, fmt.Sprint(p.Round)),
+			fraction(p.Weight), mixedNumber(p.Exact), p.Got, how(&p))
 		row.Bar, row.Tone = &document.Bar{Filled: p.Got, Size: p.Size, Scale: scale}, tone(p.Got, isFocus)
 		for _, e := range p.Entries {
 			if len(p.Entries) > 1 && (e.Got > 0 || e.Party == focus || len(p.Entries) <= maxIdleRows) {
@@ -90,8 +94,6 @@ func tellTier(s *document.Section, place string, n *matching.Note, focus matchin
 	}
 }
 
-func isEmpty(s string) bool { return s == "" }
-
 // tellPass gives the figures behind one pass's weights, so that a reader can check them.
 func tellPass(s *document.Section, tier *matching.Tier, pass, passes int) {
 	shared, count, total := tier.Qty, 0, int64(0)
@@ -102,6 +104,10 @@ func tellPass(s *document.Section, tier *matching.Tier, pass, passes int) {
 			shared -= p.Got
 		}
 	}
+	if count == 1 {
+		s.Note("In pass %d, the one that is left takes the remaining %d.", pass, shared)
+		return
+	}
 	size := cli.When(tier.Cap > 0, "counted ") + "size"
 	weight := fmt.Sprintf("%d%% x 1/%d + %d%% x %s/%d", tier.Parity, count, 100-tier.Parity, size, total)
 	switch tier.Parity {
@@ -111,7 +117,7 @@ func tellPass(s *document.Section, tier *matching.Tier, pass, passes int) {
 		weight = fmt.Sprintf("1/%d", count)
 	}
 	s.Note("%s = %s, and exact share = weight x %d.%s", cli.When(passes > 1, fmt.Sprintf("In pass %d, weight", pass))+cli.When(passes == 1, "Weight"), weight, shared,
-		cli.When(tier.Cap > 0 && pass == passes, fmt.Sprintf(" A size counts as at most %d.", tier.Cap)))
+		cli.When(tier.Cap > 0 && pass == 1, fmt.Sprintf(" A size counts as at most %d.", tier.Cap)))
 }
 
 func participantName(p *matching.Participant) string {

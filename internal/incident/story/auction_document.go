@@ -3,6 +3,7 @@ package story
 import (
 	"cmp"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 	"time"
@@ -35,19 +36,25 @@ func (a *Auction) Document() *document.Document {
 			t.Row(name(u.Party), u.Terms, u.Why)
 		}
 	}
+	var opening []document.Block
 	if a.Start != nil {
-		tellScene(d.Section("The market at the start"), a.Start.Scene)
+		s := d.Section("The market at the start")
+		tellScene(s, a.Start.Scene)
+		opening = s.Blocks
 	}
 	a.tellTimeline(d.Section("Timeline"))
 	if a.End != nil {
-		tellScene(d.Section("The market at the end"), a.End.Scene)
+		s := d.Section("The market at the end")
+		if tellScene(s, a.End.Scene); reflect.DeepEqual(s.Blocks, opening) {
+			s.Blocks = []document.Block{{Paragraph: "As at the start."}}
+		}
 	}
 	if len(a.Allocation) > 0 {
 		s := d.Section("Allocation")
 		if a.Kind != protocol.AuctionHAL && a.view.Side == protocol.Sell {
 			s.Say("Net prices here are in the order's own terms. It sells the strategy, so each has the opposite sign to the strategy's price.")
 		}
-		tellNotes(s, a.Allocation, matching.Party{})
+		tellNotes(s, a.Allocation)
 	}
 	a.Check.tell(d)
 	return d

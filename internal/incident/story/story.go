@@ -8,6 +8,7 @@ package story
 
 import (
 	"iter"
+	"strings"
 
 	"strikebook/internal/cli"
 	"strikebook/internal/incident/document"
@@ -77,9 +78,10 @@ func owner(e *protocol.Event) matching.Party { return matching.Party{Firm: e.Fir
 
 func partyOf(o protocol.OrderView) matching.Party { return matching.Party{Firm: o.Firm, ID: o.ID} }
 
-func name(p matching.Party) string { return cli.Phrase(p.Firm, p.ID) }
+// name gives FIRM/id, or nothing for no one.
+func name(p matching.Party) string { return cli.When(p != matching.Party{}, p.String()) }
 
 // ruled gives a note's sentence with the rule that it rests on.
 func ruled(n *matching.Note) string {
-	return cli.Phrase(n.Text, cli.When(n.Rule != "", "(rule "+n.Rule+")"))
+	return strings.TrimSuffix(n.Text, ".") + " (rule " + n.Rule + ")."
 }
