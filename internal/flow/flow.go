@@ -27,7 +27,8 @@ type Config struct {
 	// mass cancel of all. It is for a flow that shares its exchange with others.
 	KeepOpen bool
 	// Symmetric leaves out what treats buyers and sellers differently: price
-	// checks, and prices near 0.00 or 3.00. Its options cost about 100.00.
+	// checks, prices near 0.00 or 3.00, and the market turner, since a quote's
+	// bid trades first and can leave its ask the best. Options cost about 100.00.
 	Symmetric bool
 }
 

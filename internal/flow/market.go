@@ -31,7 +31,7 @@ var (
 	stock     = series{fair: 50_00}
 	call45    = series{right: protocol.Call, strike: 45, fair: 3_00}
 	call50    = series{right: protocol.Call, strike: 50, fair: 1_50}
-	call55    = series{right: protocol.Call, strike: 55, fair: 1_45}
+	call55    = series{right: protocol.Call, strike: 55, fair: 1_50}
 	put45     = series{right: protocol.Put, strike: 45, fair: 15}
 	put50     = series{right: protocol.Put, strike: 50, fair: 1_50}
 	farCall50 = series{right: protocol.Call, strike: 50, far: true, fair: 2_00}
@@ -47,7 +47,8 @@ type leg struct {
 
 var (
 	bookStrategies = [][]leg{
-		{{call45, 1}, {call50, -1}}, {{call50, 1}, {call55, -1}}, {{call50, 1}, {call55, -1}}, {{put45, 1}, {put50, -1}},
+		{{call45, 1}, {call50, -1}}, {{put45, 1}, {put50, -1}},
+		{{call50, 1}, {call55, -1}}, {{call50, 1}, {call55, -1}}, {{call50, 1}, {call55, -1}}, {{call50, 1}, {call55, -1}},
 		{{call50, 1}, {farCall50, -1}}, {{call55, 1}, {farCall50, -1}},
 		{{call45, 1}, {call50, -2}}, {{call50, 2}, {call55, -3}}, {{call50, 3}, {call55, -1}},
 		{{call50, 1}, {put50, 1}}, {{call50, 1}, {put45, 1}}, {{call50, 1}, {put50, -1}},
@@ -62,7 +63,7 @@ var (
 
 var (
 	makers  = []string{"MM1", "MM2", "MM3", "MM4"}
-	brokers = []string{"BRK", "RET", "BD1", "BD2"}
+	brokers = []string{"BRK", "BRK", "BRK", "RET", "BD1", "BD2"} // one is busy, and meets its own customers
 )
 
 func (f *Flow) drawStrategy() []leg {

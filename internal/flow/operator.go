@@ -9,7 +9,7 @@ import (
 
 func (f *Flow) createClass() protocol.Body {
 	f.class.netStep, f.class.coaStep = 1, 1
-	c := &protocol.Class{Class: f.class.name, Settings: f.drawSettings(60)}
+	c := &protocol.Class{Class: f.class.name, Settings: f.drawSettings(75)}
 	c.Settings.MarketMakers = protocol.Some(slices.Clone(makers))
 	return c
 }
@@ -32,7 +32,6 @@ func (f *Flow) drawSettings(percent int) protocol.Settings {
 		Algorithm:         maybe(f, percent, protocol.AlgorithmUMA, protocol.AlgorithmProRata, protocol.AlgorithmPriceTime),
 		UMAParity:         maybe[int64](f, percent, 0, 33, 50, 100),
 		CustomerPriority:  maybe(f, percent, true, true, false),
-		MarketTurner:      maybe(f, percent, true, false),
 		MarketMakers:      maybe(f, percent, mostOf(f, makers)),
 		DPM:               nullable(f, percent, makers[0]),
 		PennyPricing:      maybe(f, percent, true, true, false),
@@ -54,13 +53,14 @@ func (f *Flow) drawSettings(percent int) protocol.Settings {
 		SplitPrice:        maybe(f, percent, protocol.SplitPriceOff, protocol.SplitPriceStandard, protocol.SplitPricePenny),
 		CrossEntitlement:  maybe[int64](f, percent, 0, 20, 40),
 		CrossMinQty:       maybe[int64](f, percent, 50, 100),
-		Exposure:          maybe(f, percent, 0, time.Second, 3*time.Second),
+		Exposure:          maybe(f, percent, 0, time.Second, 3*time.Second, time.Minute),
 	}
 	if !f.config.Symmetric {
-		s.WidthLeg = maybe(f, percent, 0, 0, leastWidth, 2*protocol.MultiplierOne)
-		s.WidthNet = maybe(f, percent, 0, 0, leastWidth)
+		s.MarketTurner = maybe(f, percent, true, false, false)
+		s.WidthLeg = maybe(f, percent, 0, 0, 0, leastWidth, 2*protocol.MultiplierOne)
+		s.WidthNet = maybe(f, percent, 0, 0, 0, leastWidth)
 		s.SignCheck = maybe(f, percent, true, true, false)
-		s.VerticalCheck = maybe(f, percent, true, false)
+		s.VerticalCheck = maybe(f, percent, true, true, false)
 	}
 	c := f.class
 	c.pennies, c.hybrid3 = s.PennyPricing.Or(c.pennies), s.Hybrid3.Or(c.hybrid3)
@@ -80,7 +80,7 @@ func maybe[T any](f *Flow, percent int, choices ...T) protocol.Opt[T] {
 // nullable is like maybe, but also clears the setting.
 func nullable[T any](f *Flow, percent int, choices ...T) protocol.Nullable[T] {
 	drawn := maybe(f, percent, choices...)
-	if drawn.Set && f.chance(40) {
+	if drawn.Set && f.chance(30) {
 		return protocol.Nullable[T]{Null: true}
 	}
 	return protocol.Nullable[T]{Value: drawn.Value, Set: drawn.Set}

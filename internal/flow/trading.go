@@ -9,7 +9,7 @@ func (f *Flow) order() protocol.Body {
 	if !f.chance(6) {
 		o.Price = protocol.Some(f.pennyPrice(s, o.Side, pick[int64](f, -3, -2, -1, 0, 0, 1, 1, 1, 1, 2, 2, 3)))
 	}
-	if o.Origin != protocol.Customer && f.chance(12) {
+	if o.Origin != protocol.Customer && f.chance(20) {
 		o.SolicitedBy = pick(f, brokers...)
 	}
 	return o
@@ -42,7 +42,7 @@ func (f *Flow) drawEdge() int64 {
 
 func (f *Flow) quote() protocol.Body { return f.quoteIn(f.drawOption()) }
 
-func (f *Flow) quoteIn(s series) protocol.Body {
+func (f *Flow) quoteIn(s series) *protocol.Quote {
 	q := &protocol.Quote{Firm: pick(f, makers...), Symbol: f.symbol(s), Manual: f.class.hybrid3 && f.chance(25) || f.chance(1)}
 	below := pick[int64](f, -1, 0, 1, 1, 1, 1, 2, 2, 9)
 	above := max(pick[int64](f, -1, 0, 1, 1, 1, 1, 2, 2, 9), 1-below)
@@ -63,11 +63,18 @@ func (f *Flow) quoteIn(s series) protocol.Body {
 }
 
 // makeMarket puts a bid and an offer in a series or the stock.
-func (f *Flow) makeMarket(s series) []protocol.Body {
+func (f *Flow) makeMarket(s series) (orders []protocol.Body) {
 	if s != stock {
-		return []protocol.Body{f.quoteIn(s)}
+		// Several firms at one price give allocation something to share.
+		first := f.quoteIn(s)
+		for _, firm := range makers[:f.between(1, 4)] {
+			q := *first
+			q.Firm = firm
+			q.BidQty.Value, q.AskQty.Value = q.BidQty.Value*f.between(1, 8), q.AskQty.Value*f.between(1, 8)
+			orders = append(orders, &q)
+		}
+		return orders
 	}
-	var orders []protocol.Body
 	for _, side := range []protocol.Side{protocol.Buy, protocol.Sell} {
 		orders = append(orders, &protocol.Order{
 			Firm: "STK", ID: f.newID(), Origin: protocol.BrokerDealer, Side: side, Qty: 2000, Symbol: f.symbol(s),

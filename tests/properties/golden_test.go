@@ -1,0 +1,60 @@
+package properties
+
+import (
+	"compress/gzip"
+	"fmt"
+	"os"
+	"runtime"
+	"slices"
+	"testing"
+	"time"
+
+	"strikebook/protocol"
+	"strikebook/state"
+)
+
+// goldenHash is the chain hash of testdata/golden.jsonl.gz, a frozen random flow
+// of every command type. If a change to the exchange moves it, journals that
+// exist would replay differently: such a change needs a new rules version.
+const goldenHash = "3b8e0807cc2a53e7bd4fda1951bf90e35557d3fa52434f444011ea64cb9e2df6"
+
+func TestOneJournalGivesOneHashAtAnyBatchingParallelismAndTimeZone(t *testing.T) {
+	lines := readGolden(t)
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	defer func(zone *time.Location) { time.Local = zone }(time.Local)
+	for _, c := range []struct{ batch, procs, zoneHours int }{{1, 1, 0}, {2, 2, 14}, {7, 8, -12}, {10_000, 3, 5}} {
+		runtime.GOMAXPROCS(c.procs)
+		time.Local = time.FixedZone("", c.zoneHours*3600)
+		m := state.New()
+		for rest := lines; len(rest) > 0; {
+			entry := state.Entry{At: rest[0].At.Value}
+			for ; len(rest) > 0 && rest[0].At.Value == entry.At && len(entry.Commands) < c.batch; rest = rest[1:] {
+				entry.Commands = append(entry.Commands, rest[0].Command)
+			}
+			if err := m.ApplyEntry(entry.Append(nil), nil); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if got := fmt.Sprint(m.Hash()); got != goldenHash {
+			t.Errorf("%+v on %s: the hash at seq %d is %s, want %s", c, runtime.GOARCH, m.Seq(), got, goldenHash)
+		}
+	}
+}
+
+func readGolden(t *testing.T) []protocol.Line {
+	const path = "testdata/golden.jsonl.gz"
+	packed, err := os.Open(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer packed.Close()
+	text, err := gzip.NewReader(packed)
+	if err != nil {
+		t.Fatal(err)
+	}
+	file, err := protocol.ReadFile(path, text)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return slices.Collect(file.Lines())
+}
