@@ -116,7 +116,7 @@ func randomEntries(seed uint64, commands int) (entries []state.Entry) {
 	f, m, now := flow.New(flow.Config{Seed: seed}), state.New(), protocol.DefaultStart
 	for n := 1; n <= commands; {
 		var e state.Entry
-		for range 1 + len(entries)%7 {
+		for range min(1+len(entries)%7, commands+1-n) {
 			line := f.Next()
 			if now = line.When(now); len(e.Commands) == 0 {
 				e.At = now

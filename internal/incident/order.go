@@ -36,9 +36,11 @@ func (p *Past) Order(ctx context.Context, firm, id string, at history.Point) (*s
 	if p.Unconfirmed {
 		end = p.desc.Extent.Last
 	}
-	for i, start := range slices.Backward(p.starts()) {
+	starts := p.starts()
+	for i, start := range slices.Backward(starts) {
 		last := end
-		if end = start.Index; i > 0 && start.Seq >= latest {
+		// One stretch past the point is read too, for a cancel that came too late.
+		if end = start.Index; i > 0 && starts[i-1].Seq >= latest {
 			continue
 		}
 		arrival, err := p.scan(ctx, s, start, last)

@@ -65,7 +65,7 @@ func (p *Past) Verify(ctx context.Context) (Verification, error) {
 
 // Document lays out a verification that passed.
 func (v Verification) Document() *document.Document {
-	d := &document.Document{Title: fmt.Sprintf("OK: %s gives the recorded hashes when applied again.", v.Source)}
+	d := &document.Document{Title: "OK: the journal gives the recorded hashes when it is applied again."}
 	commands := "none"
 	if v.Commands > 0 {
 		commands = fmt.Sprintf("%s, seq %d to %d, the last at %s", cli.Count(v.Commands), v.FirstSeq, v.Seq, v.Time)
@@ -74,7 +74,7 @@ func (v Verification) Document() *document.Document {
 	s.Fact("Source", "%s of cluster %s, epoch %d", v.Kind, v.Cluster, v.Epoch)
 	s.Fact("Commands", "%s", commands)
 	s.Fact("Hash", "%s", v.Hash)
-	s.Fact("Checked", "%s of the node's own, %s from leaders, %s", cli.Plural(v.Records, "record"), cli.Count(v.Witnesses), cli.Plural(v.Snapshots, "snapshot"))
+	s.Fact("Checked", "%s of the node's own and %s from leaders, and %s", cli.Plural(v.Records, "record"), cli.Count(v.Witnesses), cli.Plural(v.Snapshots, "snapshot"))
 	s.Fact("Unconfirmed", "%s", v.Tail)
 	for _, gap := range v.Gaps {
 		s.Fact("Not checked", "seq %d to %d, which this node skipped by a snapshot and has yet to fetch", gap.First, gap.Last)

@@ -1,6 +1,7 @@
 package story
 
 import (
+	"encoding/json"
 	"fmt"
 	"slices"
 
@@ -8,11 +9,8 @@ import (
 	"strikebook/protocol"
 )
 
-// Limits on what an order's story keeps.
-const (
-	maxAllocations = 200
-	maxOtherUses   = 10
-)
+// maxAllocations bounds the allocations that an order's story keeps.
+const maxAllocations = 200
 
 // Order is the story of one order or response, from its arrival to its end.
 type Order struct {
@@ -20,13 +18,14 @@ type Order struct {
 	// Seq is the command that brought it, or zero if that was before the history held.
 	Seq uint64        `json:"seq"`
 	At  protocol.Time `json:"at,omitzero"`
+	// Command is what was sent, and by whom.
+	Command json.RawMessage `json:"command,omitempty"`
 	// Terms are as it arrived. A refused order has none.
 	Terms *protocol.OrderView `json:"terms,omitempty"`
 	// Live is the order at the end of the history, if it is still live there.
 	Live   *protocol.OrderView `json:"live,omitempty"`
 	Filled int64               `json:"filled"`
-	// Fate is filled, cancelled, expired, refused or live.
-	Fate string `json:"fate"`
+	Fate   Fate                `json:"fate"`
 	timeline
 	Fills []Fill `json:"fills"`
 	// Allocations are those that it took part in, each as the engine's notes.
@@ -41,105 +40,26 @@ type Order struct {
 	unfilledAllocations int
 }
 
-// Biographer follows the orders that have one firm and id, one after another,
-// and keeps the story of the last that arrived by a given seq.
-type Biographer struct {
-	party  matching.Party
-	latest uint64
-	order  *Order // nil until the id is met
-	others []uint64
-	done   bool
-}
+// Fate is what became of an order, or of what remained of it.
+type Fate string
 
-// NewBiographer begins to follow an id on an exchange, where it may be live already.
-func NewBiographer(party matching.Party, latest uint64, x *matching.Exchange) *Biographer {
-	b := &Biographer{party: party, latest: latest}
-	if view, ok := x.Order(party.Firm, party.ID); ok {
-		b.begin(0, 0)
-		b.order.Terms, b.order.Live, b.order.Filled = &view, &view, view.Filled
-	}
-	return b
-}
-
-// Enters reports whether a command would bring a new order or response.
-func Enters(body protocol.Body) bool {
-	switch c := body.(type) {
-	case *protocol.Order, *protocol.Complex, *protocol.Respond:
-		return true
-	case *protocol.FloorTrade:
-		return c.IsNew()
-	}
-	return false
-}
-
-// Live reports whether the order being followed is live.
-func (b *Biographer) Live() bool { return b.order != nil && b.order.Live != nil }
-
-// Story returns the story, or nil if the id was never met.
-func (b *Biographer) Story() *Order {
-	if b.order != nil {
-		b.order.OtherUses = b.others
-	}
-	return b.order
-}
-
-func (b *Biographer) begin(seq uint64, at protocol.Time) {
-	if b.order != nil && b.order.Seq != 0 {
-		b.others = append(b.others[max(len(b.others)+1-maxOtherUses, 0):], b.order.Seq)
-	}
-	b.order = &Order{Party: b.party, Seq: seq, At: at, Fate: "live", Fills: []Fill{}, Allocations: [][]matching.Note{}}
-}
-
-// arrive begins the next order's story, unless that is later than the one asked for.
-func (b *Biographer) arrive(s *Step) {
-	if b.done = s.Reply.Seq > b.latest; !b.done {
-		b.begin(s.Reply.Seq, s.At)
-		return
-	}
-	if b.others = append(b.others, s.Reply.Seq); b.order != nil {
-		b.order.settle(nil)
-	}
-}
-
-// Take adds a command to the story, and reports whether later ones may belong to it.
-func (b *Biographer) Take(s *Step) bool {
-	firm, id := s.Command.Owner()
-	view, isLive := s.Exchange.Order(b.party.Firm, b.party.ID)
-	refusedEntry := !isLive && matching.Party{Firm: firm, ID: id} == b.party && Enters(s.Command.Body) && s.Reply.Rejection() != nil
-	if refusedEntry && !b.Live() { // notes on why may come before the event
-		b.arrive(s)
-		refusedEntry = false
-	}
-	for n, e := range s.inOrder() {
-		if e != nil && owner(e) == b.party && (e.Kind == protocol.EventAccepted || e.Kind == protocol.EventRejected && refusedEntry) {
-			b.arrive(s)
-		}
-		switch {
-		case b.done:
-			return false
-		case b.order == nil:
-		case n != nil:
-			b.order.takeNote(s, n)
-		default:
-			b.order.takeEvent(s, e)
-		}
-	}
-	if b.order != nil && isLive {
-		b.order.settle(&view)
-	} else if b.order != nil {
-		b.order.settle(nil)
-	}
-	return !b.done
-}
+// The values of Fate.
+const (
+	Live      Fate = "live"
+	Filled    Fate = "filled"
+	Cancelled Fate = "cancelled"
+	Expired   Fate = "expired" // a response, with its auction
+	Refused   Fate = "refused"
+)
 
 func (o *Order) settle(live *protocol.OrderView) {
 	if o.Live = nil; live != nil {
 		kept := *live
 		o.Live = &kept
 	} else if o.Terms == nil {
-		o.Fate = "refused"
-	} else if o.Fate == "live" {
-		o.Fate = "filled"
+		o.Fate = Refused
+	} else if o.Fate == Live {
+		o.Fate = Filled
 	}
 }
 
@@ -163,9 +83,9 @@ func (o *Order) takeEvent(s *Step, e *protocol.Event) {
 	case protocol.EventLinkageFilled:
 		o.Filled += e.Qty
 	case protocol.EventCancelled:
-		o.Fate = "cancelled"
+		o.Fate = Cancelled
 	case protocol.EventResponseExpired:
-		o.Fate = "expired"
+		o.Fate = Expired
 	}
 	o.add(eventMoment(s, e, MomentOrder, terms(view)))
 }
@@ -225,10 +145,12 @@ func (o *Order) takeTier(s *Step, n *matching.Note, m Moment) {
 	sameAllocation := func(other matching.Note) bool {
 		return other.Tier != nil && other.Seq == n.Seq && other.I == n.I && other.Order == n.Order && other.Symbol == n.Symbol && other.Price == n.Price
 	}
-	entry, p := entryOf(n.Tier, o.Party)
+	tiers := slices.DeleteFunc(slices.Clone(s.Notes), func(other matching.Note) bool { return !sameAllocation(other) })
+	entry, _ := entryOf(n.Tier, o.Party)
 	gotNothing := entry != nil && entry.Got == 0
 	if gotNothing && !n.Tier.Inner {
-		m.Kind, m.Text = MomentNoFill, name(n.Order)+" trades. "+whyNothing(n, p)
+		own := slices.IndexFunc(tiers, func(other matching.Note) bool { return other.Tier == n.Tier })
+		m.Kind, m.Text = MomentNoFill, name(n.Order)+" trades. "+whyNothing(tiers[own:], o.Party)
 		o.add(m)
 		o.unfilledAllocations++
 	}
@@ -236,5 +158,5 @@ func (o *Order) takeTier(s *Step, n *matching.Note, m Moment) {
 	if last >= 0 && sameAllocation(o.Allocations[last][0]) || last+1 == maxAllocations || gotNothing && o.unfilledAllocations > maxUnfilled {
 		return
 	}
-	o.Allocations = append(o.Allocations, slices.DeleteFunc(slices.Clone(s.Notes), func(other matching.Note) bool { return !sameAllocation(other) }))
+	o.Allocations = append(o.Allocations, tiers)
 }

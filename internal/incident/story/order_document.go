@@ -44,6 +44,8 @@ func (o *Order) Document() *document.Document {
 func (o *Order) tellSummary(s *document.Section) {
 	if o.Terms != nil {
 		s.Fact("Terms", "%s%s", terms(*o.Terms), cli.When(o.Terms.Place == protocol.PlaceResponse, fmt.Sprintf("; a response to auction %d", o.Terms.Auction)))
+	} else {
+		s.Fact("Sent", "%s", o.Command)
 	}
 	if o.Seq == 0 {
 		s.Fact("Arrived", "before this history begins; the terms are what was left by then")
@@ -53,9 +55,9 @@ func (o *Order) tellSummary(s *document.Section) {
 	switch live := o.Live; {
 	case live != nil:
 		s.Fact("Outcome", "%d filled; %d still live at the end of this history (%s)", o.Filled, live.Qty, cli.Phrase(string(live.Place), cli.When(live.Desk != 0, "at "+live.Desk.String())))
-	case o.Fate == "refused":
+	case o.Fate == Refused:
 		s.Fact("Outcome", "refused")
-	case o.Fate == "filled":
+	case o.Fate == Filled:
 		s.Fact("Outcome", "all %d filled", o.Filled)
 	default:
 		s.Fact("Outcome", "%d filled, and the rest %s", o.Filled, o.Fate)
@@ -69,9 +71,13 @@ func (o *Order) tellSummary(s *document.Section) {
 }
 
 func (o *Order) tellAllocations(s *document.Section) {
+	var last string
 	for _, notes := range o.Allocations {
 		first := &notes[0]
-		s.Add(document.Block{Heading: fmt.Sprintf("%s, for %s, at seq %d", priceHeading(first), name(first.Order), first.Seq)})
+		if heading := fmt.Sprintf("%s, for %s, at seq %d", priceHeading(first), name(first.Order), first.Seq); heading != last {
+			s.Add(document.Block{Heading: heading})
+			last = heading
+		}
 		for i := range notes {
 			tellTier(s, "", &notes[i], o.Party)
 		}

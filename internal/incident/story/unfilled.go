@@ -2,10 +2,9 @@ package story
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
-	"strings"
 
-	"strikebook/internal/cli"
 	"strikebook/matching"
 	"strikebook/protocol"
 )
@@ -35,7 +34,7 @@ func (a *Auction) Finish(check Check) {
 		for i := range a.Allocation {
 			// A leg's own book is not party to the auction.
 			if n := &a.Allocation[i]; n.Kind == kind && n.Symbol == a.view.Symbol {
-				listLosers(n, list)
+				listLosers(a.Allocation[i:], list)
 			}
 		}
 	}
@@ -49,8 +48,9 @@ func (a *Auction) Finish(check Check) {
 	}
 }
 
-func listLosers(n *matching.Note, list func(matching.Party, string)) {
-	switch n.Kind {
+// listLosers lists those that the first of some notes gives nothing.
+func listLosers(notes []matching.Note, list func(matching.Party, string)) {
+	switch n := &notes[0]; n.Kind {
 	case matching.NoteUnfilled:
 		list(n.Order, ruled(n))
 	case matching.NotePassedOver:
@@ -61,17 +61,23 @@ func listLosers(n *matching.Note, list func(matching.Party, string)) {
 		for i := range n.Tier.Participants {
 			for _, e := range n.Tier.Participants[i].Entries {
 				if e.Got == 0 {
-					list(e.Party, whyNothing(n, &n.Tier.Participants[i]))
+					list(e.Party, whyNothing(notes, e.Party))
 				}
 			}
 		}
 	}
 }
 
-// whyNothing says why an entry of a participant got nothing in a tier.
-func whyNothing(n *matching.Note, p *matching.Participant) string {
+// whyNothing says why an order got nothing in the tier that some notes begin
+// with. The next may say more, if it splits the share that the order had a part in.
+func whyNothing(notes []matching.Note, order matching.Party) string {
+	n := &notes[0]
+	if len(notes) > 1 && notes[1].Tier != nil && notes[1].Tier.Inner && slices.Contains(notes[1].Others, order) {
+		n = &notes[1]
+	}
+	_, p := entryOf(n.Tier, order)
 	why := cmp.Or(p.Why, "the share of "+p.Name+" went to its other entries")
-	return cli.Phrase("At", n.Price.Value.String(), "it ranks among", strings.TrimSuffix(n.Tier.Name, ", among themselves")+", and", why, "(rule "+n.Rule+").")
+	return fmt.Sprintf("It gets nothing at %s, in the tier of %s: %s (rule %s).", n.Price.Value, n.Tier.Name, why, n.Rule)
 }
 
 // termsAtEnd gives what a response or a resting order offered as the auction ended.

@@ -1,0 +1,132 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"strikebook/internal/history"
+	"strikebook/internal/incident"
+	"strikebook/internal/incident/story"
+	"strikebook/matching"
+	"strikebook/protocol"
+)
+
+func openPast(t *testing.T, dir string) *incident.Past {
+	past := must(incident.Open(dir))
+	t.Cleanup(func() { past.Close() })
+	return past
+}
+
+func TestEveryAuctionOfARandomFlowHasAStoryThatAddsUp(t *testing.T) {
+	dir := stoppedNode(t, randomEntries(6, 2500), 100)
+	past, kinds := openPast(t, dir), map[protocol.AuctionKind]int{}
+	for i, listed := range decodeLines[incident.AuctionSummary](t, output(t, "auction", dir, "--json")) {
+		a := must(past.Auction(t.Context(), int64(i+1)))
+		must(0, a.Document().WriteText(io.Discard))
+		must(0, a.Document().WriteHTML(io.Discard))
+		if kinds[a.Kind]++; a.Start == nil || a.Start.Seq != listed.Seq || a.Start.Order != (matching.Party{Firm: listed.Firm, ID: listed.ID}) || a.Reason != listed.Reason || a.Check.Verdict != "agrees" {
+			t.Fatalf("auction %d is listed as %+v, and told as %+v", i+1, listed, a)
+		}
+		if a.End == nil {
+			continue
+		}
+		filled, accounted := int64(0), map[matching.Party]bool{}
+		for _, f := range a.Fills {
+			filled, accounted[f.With] = filled+f.Qty, true
+			if len(f.Prints) == 0 || f.Rule == 0 && f.With != (matching.Party{}) {
+				t.Errorf("auction %d has a fill with no prints or no rule: %+v", a.Number, f)
+			}
+		}
+		if filled != listed.Filled {
+			t.Errorf("auction %d is listed with %d filled, and told with %d", a.Number, listed.Filled, filled)
+		}
+		for _, u := range a.Unfilled {
+			if accounted[u.Party] {
+				t.Errorf("in auction %d, %s got both something and nothing", a.Number, u.Party)
+			}
+			accounted[u.Party] = true
+		}
+		for _, r := range a.End.Scene.Auction.Responses {
+			if !accounted[matching.Party{Firm: r.Firm, ID: r.ID}] {
+				t.Errorf("auction %d does not say what became of %s/%s", a.Number, r.Firm, r.ID)
+			}
+		}
+	}
+	if len(kinds) != 3 {
+		t.Errorf("the flow has only these auctions: %v", kinds)
+	}
+}
+
+func TestEveryOrderOfARandomFlowHasAStoryThatAddsUp(t *testing.T) {
+	dir := stoppedNode(t, randomEntries(7, 1200), 25)
+	past, fates := openPast(t, dir), map[story.Fate]int{}
+	events := decodeLines[protocol.Event](t, output(t, "events", dir, "--json"))
+	for i, e := range events {
+		if e.Kind != protocol.EventAccepted {
+			continue
+		}
+		o := must(past.Order(t.Context(), e.Firm, e.ID, history.Point{Seq: protocol.Some(e.Seq)}))
+		must(0, o.Document().WriteText(io.Discard))
+		filled, fate := tally(events[i:])
+		if fates[o.Fate]++; o.Seq != e.Seq || o.Filled != filled || fate != "" && o.Fate != fate || (o.Live != nil) != (o.Fate == story.Live) {
+			t.Fatalf("%s/%s arrived at seq %d, filled %d and was %q; its story is %+v", e.Firm, e.ID, e.Seq, filled, fate, o)
+		}
+	}
+	if len(fates) < 4 {
+		t.Errorf("the flow has only these fates: %v", fates)
+	}
+}
+
+// tally follows the order that the first event accepts, until its id is used again.
+func tally(events []protocol.Event) (filled int64, fate story.Fate) {
+	first := events[0]
+	for _, e := range events[1:] {
+		own := e.Firm == first.Firm && e.ID == first.ID
+		traded := e.BuyFirm == first.Firm && e.BuyID == first.ID || e.SellFirm == first.Firm && e.SellID == first.ID
+		switch {
+		case own && e.Kind == protocol.EventAccepted:
+			return filled, fate
+		case own && (e.Kind == protocol.EventComplexFill || e.Kind == protocol.EventLinkageFilled), traded && first.Legs == nil:
+			filled += e.Qty
+		case own && e.Kind == protocol.EventCancelled:
+			fate = story.Cancelled
+		case own && e.Kind == protocol.EventResponseExpired:
+			fate = story.Expired
+		}
+	}
+	return filled, fate
+}
+
+func TestAnIDThatIsUsedAgainNamesTheLastOrderToArrive(t *testing.T) {
+	order := `{"type":"order","firm":"BRK","id":"x","origin":"customer","side":"buy","qty":%d,"symbol":"XYZ","price":"1"}` + "\n"
+	const cancel, tick = `{"type":"cancel","firm":"BRK","id":"x"}` + "\n", `{"type":"tick"}` + "\n"
+	commands := `{"type":"class","class":"XYZ"}` + "\n" + fmt.Sprintf(order, 10) + cancel + fmt.Sprintf(order, 20) + tick + tick + tick + fmt.Sprintf(order, 30) + tick + cancel + cancel
+	for snapshotEvery := range 5 {
+		dir := stoppedNode(t, entriesOf(commands), snapshotEvery)
+		says(t, output(t, "order", dir, "brk", "x"), "Terms buy 20", "at seq 4", "duplicate_id", "20 are cancelled", "unknown_order")
+		says(t, output(t, "order", dir, "BRK", "x", "--at", "3"), "Terms buy 10", "10 are cancelled")
+	}
+	says(t, output(t, "order", stoppedNode(t, entriesOf(commands), 0), "BRK", "x"), "other orders came at seq 2;")
+}
+
+func TestAnExtractThatBeginsInMidAuctionTellsTheRest(t *testing.T) {
+	dir, extract := stoppedNode(t, entriesOf(text(disputed)), 0), filepath.Join(t.TempDir(), "x")
+	output(t, "extract", dir, "--from", "12", "--out", extract)
+	says(t, output(t, "auction", extract, "1"), "before this history begins", "Filled 100 of 100", "MM2/r1 200 100")
+	says(t, output(t, "order", extract, "MM2", "r1"), "before this history begins", "26 filled, and the rest expired")
+}
+
+func TestABusyMarketDoesNotCrowdResponsesOutOfATimeline(t *testing.T) {
+	lines := strings.SplitAfter(text(disputed), "\n")
+	quote := `{"type":"quote","firm":"MM2","symbol":"XYZ270115C00050000","ask":"1.15","ask_qty":%d}` + "\n"
+	at := slices.IndexFunc(lines, func(line string) bool { return strings.Contains(line, `"respond"`) })
+	for i := range 500 {
+		lines = slices.Insert(lines, at, fmt.Sprintf(quote, i+1))
+	}
+	got := output(t, "auction", stoppedNode(t, entriesOf(strings.Join(lines, "")), 0), "1")
+	says(t, got, "401 more", "MM4/a Is changed to sell 25 at 1.10")
+}
