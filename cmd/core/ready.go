@@ -1,13 +1,15 @@
 package main
 
 import (
-	"net/http"
+	"context"
+	"crypto/tls"
+	"time"
 
 	"github.com/spf13/cobra"
 
-	"strikebook/client"
 	"strikebook/internal/cli"
-	"strikebook/internal/connect"
+	"strikebook/ops/membership"
+	"strikebook/ops/pki"
 )
 
 func readyCommand() *cobra.Command {
@@ -19,10 +21,21 @@ It needs no token, so it serves as a container's health check and between the st
 		Example: "  core ready https://localhost:7001 --ca cluster/shared/ca.pem --timeout 1m",
 		Args:    cli.Args("URL"),
 	}
-	return connect.Verb(cmd, func(c *client.Client, args []string) error {
-		if err := c.Node(args[0]).Do(cmd.Context(), http.MethodGet, "/readyz", nil, nil); err != nil {
+	caFile := cmd.Flags().String("ca", "", "trust the certificate authority in `FILE` (PEM), not the system's")
+	timeout := cmd.Flags().Duration("timeout", 10*time.Second, "give up after this long")
+	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+		secure := new(tls.Config)
+		if *caFile != "" {
+			if secure.RootCAs, err = pki.ReadAuthority(*caFile); err != nil {
+				return cli.Usage(err)
+			}
+		}
+		ctx, cancel := context.WithTimeout(cmd.Context(), *timeout)
+		defer cancel()
+		if err := membership.AwaitReady(ctx, args[0], secure); err != nil {
 			return err
 		}
 		return show(cmd, map[string]bool{"ok": true}, func(map[string]bool) string { return "ready\n" })
-	})
+	}
+	return cmd
 }

@@ -15,8 +15,10 @@ import (
 	"strikebook/protocol"
 )
 
-// Find returns a member from a status.
-func Find(status protocol.Status, id string) (protocol.Member, bool) {
+const pollInterval = 100 * time.Millisecond
+
+// find returns a member from a status.
+func find(status protocol.Status, id string) (protocol.Member, bool) {
 	i := slices.IndexFunc(status.Members, func(m protocol.Member) bool { return m.ID == id })
 	if i < 0 {
 		return protocol.Member{}, false
@@ -37,11 +39,11 @@ func Add(ctx context.Context, c *client.Client, joiner protocol.Joiner, waiting 
 		wanted = protocol.SuffrageStandby
 	}
 	return await(ctx, c, func(status protocol.Status) bool {
-		member, listed := Find(status, joiner.ID)
+		member, listed := find(status, joiner.ID)
 		if listed {
 			waiting(member)
 		}
-		_, lingers := Find(status, joiner.Replaces)
+		_, lingers := find(status, joiner.Replaces)
 		return member.Suffrage == wanted && member.Role != protocol.RoleUnreachable && !lingers
 	})
 }
@@ -52,7 +54,7 @@ func Remove(ctx context.Context, c *client.Client, id string) (protocol.Status, 
 		return protocol.Status{}, err
 	}
 	return await(ctx, c, func(status protocol.Status) bool {
-		_, listed := Find(status, id)
+		_, listed := find(status, id)
 		return !listed
 	})
 }
@@ -79,7 +81,7 @@ func await(ctx context.Context, c *client.Client, done func(protocol.Status) boo
 		select {
 		case <-ctx.Done():
 			return status, ctx.Err()
-		case <-time.After(100 * time.Millisecond):
+		case <-time.After(pollInterval):
 		}
 	}
 }

@@ -30,18 +30,27 @@ func Load(certFile, keyFile, caFile string) (*Identity, error) {
 	if err != nil {
 		return nil, fmt.Errorf("certificate %s with key %s: %w", certFile, keyFile, err)
 	}
-	pem, err := os.ReadFile(caFile)
-	if err != nil {
-		return nil, fmt.Errorf("certificate authority: %w", err)
-	}
-	id := &Identity{certificate: certificate, authority: x509.NewCertPool()}
-	if !id.authority.AppendCertsFromPEM(pem) {
-		return nil, fmt.Errorf("certificate authority %s holds no PEM certificate", caFile)
+	id := &Identity{certificate: certificate}
+	if id.authority, err = ReadAuthority(caFile); err != nil {
+		return nil, err
 	}
 	if err := id.verify(); err != nil {
 		return nil, fmt.Errorf("certificate %s is not one that %s vouches for, as a server and as a client: %w", certFile, caFile, err)
 	}
 	return id, nil
+}
+
+// ReadAuthority reads the certificates in a PEM file.
+func ReadAuthority(caFile string) (*x509.CertPool, error) {
+	pem, err := os.ReadFile(caFile)
+	if err != nil {
+		return nil, fmt.Errorf("certificate authority: %w", err)
+	}
+	pool := x509.NewCertPool()
+	if !pool.AppendCertsFromPEM(pem) {
+		return nil, fmt.Errorf("certificate authority %s holds no PEM certificate", caFile)
+	}
+	return pool, nil
 }
 
 func (id *Identity) verify() error {

@@ -9,6 +9,7 @@ import (
 
 	"strikebook/internal/gateway"
 	"strikebook/internal/gateway/access"
+	"strikebook/internal/wire"
 	"strikebook/protocol"
 )
 
@@ -59,7 +60,19 @@ func (a *API) writeError(w http.ResponseWriter, r *http.Request, caller *access.
 		w.Header().Set("Retry-After", strconv.Itoa(1+int(caller.Debt()/time.Second)))
 	}
 	body, _ := json.Marshal(errorBody{explained}) // strings and a flag cannot fail
+	if r.ContentLength == 0 {
+		a.write(w, status, body)
+		return
+	}
+	// A caller that is still sending would take a closed connection for an
+	// unknown outcome. So it is answered at once, and then heard out.
+	control := http.NewResponseController(w)
+	_ = control.EnableFullDuplex() // HTTP/1.1 always can
 	a.write(w, status, body)
+	_ = control.Flush() // reading will fail too
+	if _, err := io.CopyN(io.Discard, r.Body, 4*wire.MaxRequestBytes); err != io.EOF {
+		panic(http.ErrAbortHandler) // or the rest of the body would be read as a request
+	}
 }
 
 func (a *API) writeJSON(w http.ResponseWriter, v any) error {
