@@ -33,13 +33,18 @@ func TestWhatIfReportsWhoseFillsChange(t *testing.T) {
 		`--at 2027-01-04T14:30:03Z --add '{"type":"cancel","firm":"MM4","id":"a"}'`: "MM2/r1 -1.10 26>33, MM3/x5 -1.10 16>22, MM4/a -1.10 13>0",
 		"--at 7 --set XYZ.market_makers=MM1,MM2,MM3,MM5":                            "MM2/r1 -1.10 26>33, MM3/x5 -1.10 16>22, MM4/a -1.10 13>0",
 		"--drop 15 --to 15": "MM2/r1 -1.10 26>33, MM3/x5 -1.10 16>22, MM4/a -1.10 13>0",
-		// The same fills come a little later, before MM6's answer.
-		"--edit 1:coa_interval=3100ms": "",
 	} {
 		same(t, flags, want, changedFills(t, dir, shellWords(flags, dir)...))
 	}
 	says(t, changedFills(t, dir, "--edit", "7:coa="), "BRK/spread-7 1.08 20>0", "BRK/spread-7 1.10 80>25")
 	says(t, output(t, "whatif", dir, "--edit", "8:price=1.085"), "8 respond MM2 r1 would be refused")
+}
+
+func TestAFillThatWouldOnlyComeLaterIsNoChange(t *testing.T) {
+	dir := stoppedNode(t, entriesOf(text("testdata/coa.jsonl")), 0)
+	for _, end := range []string{"19", "22"} {
+		same(t, "through seq "+end, "", changedFills(t, dir, "--at", "14", "--set", "XYZ.coa_interval=2s", "--to", end))
+	}
 }
 
 func TestResponsesFollowTheirAuctionWhenNumbersShift(t *testing.T) {
