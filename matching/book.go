@@ -9,16 +9,18 @@ import (
 
 // A book is everything resting in one series or stock, hidden prices included.
 type book struct {
-	sides     bySide[bookSide]
-	displayed bySide[display] // as the last bbo event gave it
-	unshown   bool            // it is in Exchange.unshown
-	watchers  watchers
-	bookSettings
+	symbol  string
+	class   *class
+	quotes  []quote
+	isStock bool
+	unshown bool // it is in Exchange.unshown
 
-	class  *class
-	symbol string
-	protocol.Instrument
-	quotes []quote
+	displayed bySide[display] // as the last bbo event gave it
+	bookSettings
+	sides    bySide[bookSide]
+	watchers watchers
+
+	instrument protocol.Instrument
 }
 
 // bookSettings is what commands have said about one book.
@@ -31,7 +33,7 @@ type bookSettings struct {
 var noMarket = bySide[price]{noPrice, noPrice}
 
 func (x *Exchange) addBook(c *class, symbol string, in protocol.Instrument) *book {
-	b := &book{class: c, symbol: symbol, Instrument: in}
+	b := &book{class: c, symbol: symbol, isStock: in.IsStock(), instrument: in}
 	b.away, b.displayed = noMarket, bySide[display]{{price: noPrice}, {price: noPrice}}
 	x.books[symbol] = b
 	if in.IsStock() {
@@ -71,7 +73,7 @@ func (b *book) bestPrices() bySide[price] { return bySide[price]{b.sides[0].best
 func (b *book) awayLimit(side protocol.Side) price { return -*b.away.against(side) }
 
 func (b *book) maxQty() int64 {
-	if b.IsStock() {
+	if b.isStock {
 		return protocol.MaxShares
 	}
 	return protocol.MaxContracts
@@ -79,7 +81,7 @@ func (b *book) maxQty() int64 {
 
 // policy is how the book allocates.
 func (b *book) policy() policy {
-	if b.IsStock() {
+	if b.isStock {
 		return policy{method: protocol.RulePriceTime}
 	}
 	return b.class.policy
@@ -88,7 +90,7 @@ func (b *book) policy() policy {
 // canonically orders books of one class: options by expiry, calls before puts,
 // then strike, which is how their symbols sort, and the stock last.
 func canonically(a, b *book) int {
-	if a.IsStock() || b.IsStock() {
+	if a.isStock || b.isStock {
 		return len(b.symbol) - len(a.symbol)
 	}
 	return strings.Compare(a.symbol, b.symbol)

@@ -106,7 +106,7 @@ func (o *order) expiresBy(date protocol.Date) bool {
 	return o.tif != protocol.GTC || o.place == parked || first.expiresBy(date)
 }
 
-func (b *book) expiresBy(date protocol.Date) bool { return !b.IsStock() && b.Expiry <= date }
+func (b *book) expiresBy(date protocol.Date) bool { return !b.isStock && b.instrument.Expiry <= date }
 
 // endDayIn clears a class's away markets and delists its expired series.
 func (x *Exchange) endDayIn(c *class, date protocol.Date) {

@@ -46,7 +46,7 @@ func (x *Exchange) explainRemainder(o *order, reachesAway bool) {
 			o.leaves, other, signed(o.side, b.awayLimit(o.side)))
 	case o.isImmediate() || o.isMarket():
 		x.explain(o, "3.3", "The book has no more %ss within its reach, and it may not rest.", other)
-	case b.class.Hybrid3.Value && !b.IsStock() && b.bettersDisplay(o.side, o.limit):
+	case b.class.Hybrid3.Value && !b.isStock && b.bettersDisplay(o.side, o.limit):
 		x.explain(o, "5.1", "It would better the displayed %s in a Hybrid 3.0 class.", bidOrAsk(o.side))
 	}
 }

@@ -38,7 +38,7 @@ func (o *order) stakes() [2]stake {
 // exposureLosers lists the orders that must give way if o is to trade at l:
 // either o alone, or some that rest there.
 func (x *Exchange) exposureLosers(o *order, l *level) []*order {
-	if o.isQuote || o.book.IsStock() || o.book.class.Exposure.Value == 0 {
+	if o.isQuote || o.book.isStock || o.book.class.Exposure.Value == 0 {
 		return nil
 	}
 	exposedBy := x.now.Add(-o.book.class.Exposure.Value)
@@ -73,7 +73,7 @@ func (l *level) restedAfter(s stake, t protocol.Time) (found []*order) {
 	}
 	searched := 0
 	for _, q := range [...]queue{l.customers, l.others} {
-		for o := q.last(); o != nil && o.since.Add(longestFlash) > t; o = q.before(o) {
+		for o := q.tail; o != nil && o.since.Add(longestFlash) > t; o = o.prev {
 			if its := o.stakes(); o.since > t && (its[0] == s || its[1] == s) {
 				found = append(found, o)
 			}

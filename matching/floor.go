@@ -28,7 +28,7 @@ func (x *Exchange) floorTrade(c *protocol.FloorTrade) *refusal {
 	if r != nil {
 		return r
 	}
-	if b.IsStock() {
+	if b.isStock {
 		return refuse(protocol.CodeBadOrder, "%s is a stock, which does not trade on the floor; send an order", b.symbol)
 	}
 	n := x.nameOf(c.Firm, c.ID)

@@ -25,7 +25,7 @@ func (s *strategy) nextStep(side protocol.Side) move {
 // units can have the same.
 func (l *leg) nextUnit(strategySide protocol.Side) (cost price, units int64) {
 	side, need, limit := l.sideFor(strategySide), l.perUnit(), anyPrice
-	if l.book.IsStock() {
+	if l.book.isStock {
 		limit = min(limit, l.book.awayLimit(side))
 	}
 	other := l.book.sides.against(side)
@@ -35,7 +35,7 @@ func (l *leg) nextUnit(strategySide protocol.Side) (cost price, units int64) {
 		if need -= qty; need > 0 {
 			continue
 		}
-		if l.book.IsStock() {
+		if l.book.isStock {
 			cost = perLot(cost)
 		}
 		if at == other.Top() {
@@ -62,7 +62,7 @@ func (x *Exchange) tradeWithLegs(sw *sweep, step move) {
 	for i := range s.legs {
 		l := &s.legs[i]
 		side, p := l.sideFor(o.side), l.book.policy()
-		if sw.coa != nil && !l.book.IsStock() {
+		if sw.coa != nil && !l.book.isStock {
 			p = s.class.uma() // rule 7.3
 		}
 		for need := units * l.perUnit(); need > 0; {
@@ -82,7 +82,7 @@ func (x *Exchange) findLegPrices(o *order, cost price) bool {
 	legs := room[:len(o.strategy.legs)]
 	for i := range legs {
 		l := &o.strategy.legs[i]
-		legs[i] = legprice.Leg{Ratio: l.signedRatio(), Stock: l.book.IsStock()}
+		legs[i] = legprice.Leg{Ratio: l.signedRatio(), Stock: l.book.isStock}
 		legs[i].Bid, legs[i].CustomerAtBid = l.book.legBound(protocol.Buy)
 		legs[i].Ask, legs[i].CustomerAtAsk = l.book.legBound(protocol.Sell)
 	}
@@ -93,11 +93,11 @@ func (x *Exchange) findLegPrices(o *order, cost price) bool {
 func (b *book) legBound(side protocol.Side) (bound int64, customer bool) {
 	own := b.sides.of(side)
 	best := own.best()
-	if b.IsStock() {
+	if b.isStock {
 		best = max(best, *b.away.of(side))
 	}
 	if best == noPrice {
 		return 0, false
 	}
-	return int64(signed(side, best)), !b.IsStock() && own.Top().hasCustomer()
+	return int64(signed(side, best)), !b.isStock && own.Top().hasCustomer()
 }

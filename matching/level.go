@@ -1,7 +1,6 @@
 package matching
 
 import (
-	"cmp"
 	"slices"
 
 	"strikebook/matching/internal/ladder"
@@ -114,7 +113,11 @@ func (x *Exchange) linkBefore(o *order, s *bookSide, p price, younger *order) {
 		s.Insert(p, l)
 	}
 	o.level = l
-	l.queueFor(o).insert(o, younger)
+	if q := l.queueFor(o); o.arrival == x.arrivals {
+		q.push(o)
+	} else {
+		q.insert(o, younger)
+	}
 	l.size += o.leaves
 	if o.turner {
 		l.turner = o
@@ -150,57 +153,49 @@ func (x *Exchange) unlink(o *order) {
 	}
 }
 
-// A queue is a list of orders, oldest first. Its head's prev is its tail.
-type queue struct{ head *order }
+// A queue is a list of orders, oldest first.
+type queue struct{ head, tail *order }
 
-func (q queue) last() *order {
-	if q.head == nil {
-		return nil
-	}
-	return q.head.prev
-}
-
-func (q queue) before(o *order) *order {
-	if o == q.head {
-		return nil
-	}
-	return o.prev
-}
-
-// insert puts an order in its place: the tail, for all but one that is coming back.
+// insert puts an order in its place by time, searching back from a younger one or the tail.
 func (q *queue) insert(o, younger *order) {
-	head := q.head
-	switch {
-	case head == nil:
-		q.head, o.prev, o.next = o, o, nil
-	case o.arrival > head.prev.arrival:
-		o.prev, o.next = head.prev, nil
-		head.prev.next, head.prev = o, o
-	case o.arrival < head.arrival:
-		o.prev, o.next = head.prev, head
-		q.head, head.prev = o, o
-	default:
-		after := cmp.Or(younger, head.prev)
-		for after.prev.arrival > o.arrival {
-			after = after.prev
-		}
-		o.prev, o.next = after.prev, after
-		after.prev.next, after.prev = o, o
+	if q.head != nil && o.arrival < q.head.arrival {
+		younger = q.head
 	}
+	before := q.tail
+	if younger != nil {
+		before = younger.prev
+	}
+	for before != nil && before.arrival > o.arrival {
+		younger, before = before, before.prev
+	}
+	q.join(before, o)
+	q.join(o, younger)
+}
+
+// push is insert for the youngest of all orders. It reads no other order, each
+// of which would be a cache miss.
+func (q *queue) push(o *order) {
+	q.join(q.tail, o)
+	q.join(o, nil)
 }
 
 func (q *queue) remove(o *order) {
-	if o.next != nil {
-		o.next.prev = o.prev
-	} else {
-		q.head.prev = o.prev
-	}
-	if o == q.head {
-		q.head = o.next
-	} else {
-		o.prev.next = o.next
-	}
+	q.join(o.prev, o.next)
 	o.prev, o.next = nil, nil
+}
+
+// join makes two orders neighbours. Nil stands for an end of the queue.
+func (q *queue) join(a, b *order) {
+	if a != nil {
+		a.next = b
+	} else {
+		q.head = b
+	}
+	if b != nil {
+		b.prev = a
+	} else {
+		q.tail = a
+	}
 }
 
 // A cursor walks two queues together, by time.

@@ -27,7 +27,7 @@ func (c *class) isAppointed(firm string) bool {
 func (c *class) adopt(s *protocol.Settings) { c.Settings, c.policy = s, policyOf(s, s.Algorithm.Value) }
 
 func (x *Exchange) findClass(name string) (*class, *refusal) {
-	if stock := x.books[name]; stock != nil && stock.IsStock() {
+	if stock := x.books[name]; stock != nil && stock.isStock {
 		return stock.class, nil
 	}
 	return nil, refuse(protocol.CodeUnknownClass, "there is no class %s; an operator creates one with a class command", name)
@@ -99,7 +99,7 @@ func (x *Exchange) configureSeries(cmd *protocol.Series) *refusal {
 	if r != nil {
 		return r
 	}
-	if b.IsStock() {
+	if b.isStock {
 		return refuse(protocol.CodeUnknownSymbol, "%s is a stock; a series command takes an option symbol, and a class command sets the whole class", b.symbol)
 	}
 	if r := checkMultiplier("width_leg", cmd.WidthLeg.Value); cmd.WidthLeg.Set && r != nil {
@@ -151,7 +151,7 @@ func (x *Exchange) setAway(cmd *protocol.Away) *refusal {
 		*away.of(side) = signed(side, p.Value)
 	}
 	b.away = away
-	if b.IsStock() { // option legs ignore the away market
+	if b.isStock { // option legs ignore the away market
 		x.watch.bookChanged(b)
 	}
 	return nil

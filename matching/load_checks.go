@@ -93,7 +93,7 @@ func (a *auctionTerms) isSane(v *venue) bool {
 func (a *auction) fitsItsMarket() bool {
 	switch a.kind {
 	case protocol.AuctionHAL:
-		return !a.book.IsStock() && isQuoted(a.side, a.price)
+		return !a.book.isStock && isQuoted(a.side, a.price)
 	case protocol.AuctionCOA:
 		return !a.strategy.hasAuction()
 	}

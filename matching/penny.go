@@ -9,7 +9,7 @@ const incrementBreak price = 3_00
 func (b *book) increment(p price) price {
 	below, above := price(5), price(10)
 	switch schedule := b.class.Increments.Value; {
-	case schedule == protocol.IncrementsPenny || b.IsStock():
+	case schedule == protocol.IncrementsPenny || b.isStock:
 		return 1
 	case schedule == protocol.IncrementsPilot:
 		below, above = 1, 5

@@ -51,7 +51,7 @@ func (x *Exchange) isTooWide(o *order) bool {
 	for i := range s.legs {
 		l := &s.legs[i]
 		legLimit := l.book.widthLeg.Or(s.class.WidthLeg.Value)
-		if l.book.IsStock() || legLimit == 0 && netLimit == 0 {
+		if l.book.isStock || legLimit == 0 && netLimit == 0 {
 			continue
 		}
 		bid, offers := max(l.book.sides.of(protocol.Buy).best(), 0), l.book.sides.of(protocol.Sell)

@@ -86,38 +86,46 @@ func (x *Exchange) enterQuote(c *protocol.Quote) *refusal {
 		return r
 	}
 
+	// Old entries leave before new ones trade.
 	for i, o := range old {
-		if o != nil && x.amendEntry(o, want[i].limit, want[i].qty) {
-			o.setMark(markManual, c.Manual)
-			want[i].qty = 0
+		if o != nil {
+			x.amendEntry(o, want[i].limit, want[i].qty)
 		}
 	}
-	for i, w := range want {
-		if w.qty == 0 {
+	for i, o := range old {
+		w := want[i]
+		switch {
+		case w.qty == 0:
 			continue
+		case o == nil:
+			n.id = entryIDs[i]
+			o = x.newOrder(n, w.limit, w.qty)
+			o.book, o.side, o.origin, o.isQuote = b, entrySide(i), protocol.MarketMaker, true
+			x.admit(o, n)
+			b.rememberEntry(o, i)
+		case o.place == arriving:
+			x.arriveAnew(o)
 		}
-		n.id = entryIDs[i]
-		o := x.newOrder(n, w.limit, w.qty)
-		o.book, o.side, o.origin, o.isQuote = b, entrySide(i), protocol.MarketMaker, true
-		o.setMark(markManual, c.Manual)
-		x.admit(o, n)
-		b.rememberEntry(o, i)
-		x.arriveAsQuote(o)
+		if o.setMark(markManual, c.Manual); o.place == arriving {
+			x.arriveAsQuote(o)
+		}
 	}
 	return nil
 }
 
-// amendEntry keeps an old entry, with its time priority, if the new one has the
-// same price and no more size. Otherwise the old one leaves without an event.
-func (x *Exchange) amendEntry(o *order, limit price, qty int64) (kept bool) {
-	if qty == 0 || limit != o.limit || qty > o.leaves {
+// amendEntry gives an old entry its new terms, without an event. It stays in
+// the book, with its time priority, only at the same price and no more size.
+func (x *Exchange) amendEntry(o *order, limit price, qty int64) {
+	switch {
+	case qty == 0:
 		x.take(o, o.leaves)
-		return false
-	}
-	if o.qty = qty; qty < o.leaves {
+	case limit != o.limit || qty > o.leaves:
+		x.moveTo(o, arriving, nil)
+		o.limit, o.leaves = limit, qty
+	case qty < o.leaves:
 		x.take(o, o.leaves-qty)
 	}
-	return true
+	o.qty = qty
 }
 
 func (x *Exchange) arriveAsQuote(o *order) {
@@ -151,7 +159,7 @@ func countEntries(entries [entriesPerQuote]*order) (n int) {
 // checkQuote checks a quote and fills in what it wants.
 func (b *book) checkQuote(c *protocol.Quote, want *wanted) *refusal {
 	switch {
-	case b.IsStock():
+	case b.isStock:
 		return refuse(protocol.CodeBadQuote, "%s is a stock, which takes orders but no quotes", b.symbol)
 	case !b.class.isAppointed(c.Firm):
 		return refuse(protocol.CodeNotAppointed, "%s is not a market-maker in %s; send an order, or ask an operator for an appointment", c.Firm, b.class.name)

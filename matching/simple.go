@@ -113,7 +113,7 @@ func (x *Exchange) canFillWhole(o *order) bool {
 // placeRemainder applies rule 3.3.
 func (x *Exchange) placeRemainder(o *order, how entrance) {
 	b := o.book
-	mayFlash := how == fromFirm && b.class.HAL.Value && !b.IsStock() && !o.marked(markFlashed)
+	mayFlash := how == fromFirm && b.class.HAL.Value && !b.isStock && !o.marked(markFlashed)
 	reachesAway := o.reachesAway()
 	if x.observing() {
 		x.explainRemainder(o, reachesAway)
@@ -127,7 +127,7 @@ func (x *Exchange) placeRemainder(o *order, how entrance) {
 		x.park(o, protocol.DeskLinkage, protocol.ReasonAwayBetter)
 	case o.isMarket():
 		x.cancel(o, protocol.ReasonUnfilled)
-	case b.class.Hybrid3.Value && !b.IsStock() && b.bettersDisplay(o.side, o.limit):
+	case b.class.Hybrid3.Value && !b.isStock && b.bettersDisplay(o.side, o.limit):
 		x.improveInHybrid3(o, mayFlash)
 	default:
 		x.rest(o)

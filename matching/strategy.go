@@ -56,7 +56,7 @@ func (l *leg) sideFor(side protocol.Side) protocol.Side {
 
 // perUnit is the contracts or shares in a unit.
 func (l *leg) perUnit() int64 {
-	if l.book.IsStock() {
+	if l.book.isStock {
 		return l.ratio * sharesPerLot
 	}
 	return l.ratio
@@ -102,7 +102,7 @@ func (x *Exchange) legOf(g protocol.Leg) (leg, *refusal) {
 		return leg{}, r
 	}
 	l := leg{book: b, ratio: g.Ratio, side: g.Side}
-	if b.IsStock() {
+	if b.isStock {
 		if l.ratio /= sharesPerLot; l.ratio < 1 || l.ratio > maxRatio || l.perUnit() != g.Ratio {
 			r = refuse(protocol.CodeBadLegs, "the ratio of %s is %d; a stock's is in shares: whole lots of %d, up to %d",
 				b.symbol, g.Ratio, sharesPerLot, maxRatio*sharesPerLot)
@@ -155,7 +155,7 @@ func newStrategy(key string, legs []leg) *strategy {
 	for i := range legs {
 		l := &legs[i]
 		l.strategy = s
-		shaped[i] = shape.Leg{Instrument: l.book.Instrument, Ratio: l.signedRatio()}
+		shaped[i] = shape.Leg{Instrument: l.book.instrument, Ratio: l.signedRatio()}
 	}
 	for _, side := range bothSides {
 		own := make([]protocol.Leg, len(legs))

@@ -172,7 +172,7 @@ func (x *Exchange) Chain(class string, detail bool) (protocol.ChainView, error) 
 	}
 	for i, b := range c.sortedSeries() {
 		v.Series[i] = protocol.SeriesView{
-			Symbol: b.symbol, Expiry: b.Expiry, Right: b.Right, Strike: decimal.New(b.Strike, -3).String(), Market: marketOf(&b.displayed),
+			Symbol: b.symbol, Expiry: b.instrument.Expiry, Right: b.instrument.Right, Strike: decimal.New(b.instrument.Strike, -3).String(), Market: marketOf(&b.displayed),
 		}
 		if detail {
 			v.Series[i].True = b.trueMarket()

@@ -69,8 +69,8 @@ func BenchmarkBookFlow(b *testing.B) {
 }
 
 // BenchmarkCommandFile runs a command file, read beforehand, through matching
-// alone and through the state machine with its chain hash. Its ratios are of
-// commands a second to the baseline's steps a second.
+// alone, and as journal entries through the state machine, which decodes,
+// matches and hashes them. Its ratios are of commands a second to the baseline's steps a second.
 func BenchmarkCommandFile(b *testing.B) {
 	commands, times := readCommandFile(b)
 	var (
@@ -87,14 +87,17 @@ func BenchmarkCommandFile(b *testing.B) {
 			trades, volume = trades+n, volume+qty
 		}
 	})
-	throughState := inPieces(len(commands), func(from, to int) {
-		if from == 0 {
-			m = state.New()
-		}
-		for i := from; i < to; i++ {
-			m.Apply(times[i], &commands[i])
-		}
-	})
+	var throughState work
+	for i, entry := range entriesOf(commands, times) {
+		throughState = append(throughState, func() {
+			if i == 0 {
+				m = state.New()
+			}
+			if err := m.ApplyEntry(entry, nil); err != nil {
+				b.Fatal(err)
+			}
+		})
+	}
 	steps := bookFlow(flowSteps)
 	took := fastest(b, throughBaseline(steps), throughMatching, throughState)
 	base := nanosEach(took[0], len(steps))
@@ -106,6 +109,18 @@ func BenchmarkCommandFile(b *testing.B) {
 	}
 	b.ReportMetric(float64(trades), "trades")
 	b.ReportMetric(float64(volume), "volume")
+}
+
+// entriesOf batches commands as a leader would.
+func entriesOf(commands []protocol.Command, times []protocol.Time) (entries [][]byte) {
+	const perEntry = 256
+	for from, to := 0, 0; from < len(commands); from = to {
+		for to < len(commands) && to-from < perEntry && times[to] == times[from] {
+			to++
+		}
+		entries = append(entries, (&state.Entry{At: times[from], Commands: commands[from:to]}).Append(nil))
+	}
+	return entries
 }
 
 func readCommandFile(b *testing.B) (commands []protocol.Command, times []protocol.Time) {

@@ -101,12 +101,12 @@ func numbered(n int) []string {
 	return ids
 }
 
-// A work is done in pieces of a millisecond or so.
+// A work is done in pieces of under a millisecond.
 type work []func()
 
 // inPieces cuts a job over n items into pieces.
 func inPieces(n int, do func(from, to int)) (w work) {
-	const perPiece = 10_000
+	const perPiece = 2000
 	for from := 0; from < n; from += perPiece {
 		w = append(w, func() { do(from, min(from+perPiece, n)) })
 	}

@@ -10,17 +10,29 @@ import (
 	"slices"
 )
 
-const maxRun = 256
+const (
+	maxRun = 256
 
-// Ladder maps distinct keys to values. The zero Ladder is empty.
+	// A ladder this deep gets hints, which find most keys without a search.
+	hintedDepth = 32
+	hintCount   = 128
+)
+
+// Ladder maps distinct keys to values. The zero Ladder is empty. It must not be
+// copied once used.
 type Ladder[K ~int64, V any] struct {
 	top  *V
-	runs []run[K, V] // ascending; none is empty unless it is the only one
+	runs []run[K, V]  // ascending; none is empty unless it is the only one
+	only [1]run[K, V] // where runs lies while it has one, which saves a cache miss
+
+	hints *[hintCount]rung[K, V] // by a key's low bits: the last one added, if it is still there
 }
 
-type run[K ~int64, V any] struct {
-	keys   []K
-	values []*V
+type run[K ~int64, V any] []rung[K, V]
+
+type rung[K ~int64, V any] struct {
+	key   K
+	value *V
 }
 
 // Top returns the value with the highest key, or nil.
@@ -28,54 +40,82 @@ func (l *Ladder[K, V]) Top() *V { return l.top }
 
 // Get returns the value at key, or nil.
 func (l *Ladder[K, V]) Get(key K) *V {
-	if l.top == nil {
-		return nil
+	if h := l.hint(key); h != nil && h.key == key && h.value != nil {
+		return h.value
 	}
-	r := &l.runs[l.runOf(key)]
-	if i := countUpTo(r.keys, key); i > 0 && r.keys[i-1] == key {
-		return r.values[i-1]
+	if found := l.floor(key); found.key == key {
+		return found.value
 	}
 	return nil
 }
 
 // AtMost returns the value with the highest key not above key, or nil.
-func (l *Ladder[K, V]) AtMost(key K) *V {
-	if l.top == nil {
+func (l *Ladder[K, V]) AtMost(key K) *V { return l.floor(key).value }
+
+func (l *Ladder[K, V]) hint(key K) *rung[K, V] {
+	if l.hints == nil {
 		return nil
 	}
-	r := &l.runs[l.runOf(key)]
-	if i := countUpTo(r.keys, key); i > 0 {
-		return r.values[i-1]
+	return &l.hints[key&(hintCount-1)]
+}
+
+func (l *Ladder[K, V]) floor(key K) (found rung[K, V]) {
+	if l.top != nil {
+		r := l.runs[l.runOf(key)]
+		if n := r.countUpTo(key); n > 0 {
+			found = r[n-1]
+		}
 	}
-	return nil
+	return found
 }
 
 // Insert adds a value at a key that has none.
 func (l *Ladder[K, V]) Insert(key K, value *V) {
 	if l.runs == nil {
-		l.runs = make([]run[K, V], 1)
+		l.runs = l.only[:]
 	}
 	at := l.runOf(key)
-	r := &l.runs[at]
-	i := countUpTo(r.keys, key)
-	r.keys, r.values = slices.Insert(r.keys, i, key), slices.Insert(r.values, i, value)
-	if len(r.keys) == maxRun {
-		const half = maxRun / 2
-		upper := run[K, V]{slices.Clone(r.keys[half:]), slices.Clone(r.values[half:])}
-		clear(r.values[half:])
-		r.keys, r.values = r.keys[:half], r.values[:half]
-		l.runs = slices.Insert(l.runs, at+1, upper)
+	i := l.runs[at].countUpTo(key)
+	r := append(l.runs[at], rung[K, V]{key, value})
+	if i < len(r)-1 {
+		copy(r[i+1:], r[i:])
+		r[i] = rung[K, V]{key, value}
+	}
+	if l.hints != nil {
+		*l.hint(key) = r[i]
+	} else if len(r) == hintedDepth {
+		l.hints = new([hintCount]rung[K, V])
+		for _, each := range r {
+			*l.hint(each.key) = each
+		}
+	}
+	if l.runs[at] = r; len(r) == maxRun {
+		l.split(at)
 	}
 	l.findTop()
 }
 
+func (l *Ladder[K, V]) split(at int) {
+	r, half := l.runs[at], maxRun/2
+	l.runs[at] = r[:half]
+	l.runs, l.only[0] = slices.Insert(l.runs, at+1, slices.Clone(r[half:])), nil
+	clear(r[half:])
+}
+
 // Delete removes the value at a key that has one.
 func (l *Ladder[K, V]) Delete(key K) {
+	if h := l.hint(key); h != nil && h.key == key {
+		h.value = nil
+	}
 	at := l.runOf(key)
-	r := &l.runs[at]
-	i := countUpTo(r.keys, key)
-	r.keys, r.values = slices.Delete(r.keys, i-1, i), slices.Delete(r.values, i-1, i)
-	if len(r.keys) == 0 && len(l.runs) > 1 {
+	r := l.runs[at]
+	last := len(r) - 1
+	if r[last].key != key {
+		i := r.countUpTo(key)
+		copy(r[i-1:], r[i:])
+	}
+	r[last].value = nil
+	if l.runs[at] = r[:last]; last == 0 && len(l.runs) > 1 {
 		l.runs = slices.Delete(l.runs, at, at+1)
 	}
 	l.findTop()
@@ -85,9 +125,8 @@ func (l *Ladder[K, V]) Delete(key K) {
 func (l *Ladder[K, V]) All() iter.Seq[*V] {
 	return func(yield func(*V) bool) {
 		for at := len(l.runs) - 1; at >= 0; at-- {
-			values := l.runs[at].values
-			for i := len(values) - 1; i >= 0; i-- {
-				if !yield(values[i]) {
+			for i := len(l.runs[at]) - 1; i >= 0; i-- {
+				if !yield(l.runs[at][i].value) {
 					return
 				}
 			}
@@ -97,8 +136,8 @@ func (l *Ladder[K, V]) All() iter.Seq[*V] {
 
 func (l *Ladder[K, V]) findTop() {
 	l.top = nil
-	if last := l.runs[len(l.runs)-1].values; len(last) > 0 {
-		l.top = last[len(last)-1]
+	if r := l.runs[len(l.runs)-1]; len(r) > 0 {
+		l.top = r[len(r)-1].value
 	}
 }
 
@@ -106,7 +145,7 @@ func (l *Ladder[K, V]) findTop() {
 func (l *Ladder[K, V]) runOf(key K) int {
 	low, high := 0, len(l.runs)
 	for high-low > 1 {
-		if middle := (low + high) / 2; l.runs[middle].keys[0] <= key {
+		if middle := (low + high) / 2; l.runs[middle][0].key <= key {
 			low = middle
 		} else {
 			high = middle
@@ -118,15 +157,13 @@ func (l *Ladder[K, V]) runOf(key K) int {
 // countUpTo counts the keys not above key. It halves without branching, since
 // the side that a price falls on cannot be predicted. Keys are small enough
 // that their differences do not overflow.
-func countUpTo[K ~int64](keys []K, key K) int {
-	if len(keys) == 0 {
+func (r run[K, V]) countUpTo(key K) int {
+	if len(r) == 0 {
 		return 0
 	}
 	at := 0
-	for n := len(keys); n > 1; {
-		half := n >> 1
-		at += half &^ int((key-keys[at+half])>>63)
-		n -= half
+	for n := len(r); n > 1; n -= n >> 1 {
+		at += n >> 1 &^ int((key-r[at+n>>1].key)>>63)
 	}
-	return at + 1 + int((key-keys[at])>>63)
+	return at + 1 + int((key-r[at].key)>>63)
 }

@@ -62,7 +62,7 @@ func (r *Roster[T]) Add(h Hash, member *T) Ticket {
 		t.slot, r.slots = uint32(len(r.slots)), append(r.slots, member)
 	}
 	if h != Unlisted {
-		if 2*len(r.slots) > len(r.index) {
+		if r.indexSize() > len(r.index) {
 			r.grow()
 		}
 		r.list(t)
@@ -77,6 +77,13 @@ func (r *Roster[T]) Remove(t Ticket) {
 	if t.hash != Unlisted {
 		r.unlist(t)
 	}
+}
+
+// indexSize is the least that the index needs. A small one is kept sparser:
+// that costs little, and each collision is a mispredicted branch.
+func (r *Roster[T]) indexSize() int {
+	const small = 1 << 13
+	return max(2*len(r.slots), min(8*len(r.slots), small))
 }
 
 func (r *Roster[T]) wrap(i uint32) uint32 { return i & uint32(len(r.index)-1) }
@@ -106,7 +113,7 @@ func (r *Roster[T]) unlist(t Ticket) {
 
 func (r *Roster[T]) grow() {
 	old, size := r.index, 16
-	for size < 2*len(r.slots) {
+	for size < r.indexSize() {
 		size *= 2
 	}
 	r.index = make([]Ticket, size)
