@@ -6,17 +6,19 @@ import (
 	"slices"
 
 	"strikebook/matching/internal/codec"
+	"strikebook/matching/internal/slab"
 	"strikebook/protocol"
 )
 
-// An Image is an exchange as it was between two commands. It holds a copy of
-// all that can change, and points at what cannot: an order's terms, a book's
-// symbol, a strategy's legs and a class's settings. So it can be written on
-// another goroutine while the exchange goes on.
+// An Image is an exchange as it was between two commands. It can be written on
+// another goroutine while the exchange goes on: it has the orders by
+// copy-on-write and a copy of all else that can change, and points at what
+// cannot, such as a book's symbol, a strategy's legs and a class's settings.
 type Image struct {
 	venue    venue
 	classes  []classImage
-	orders   []orderImage // but for those of auctions
+	orders   slab.Snapshot[order, orderImage] // but for those of auctions
+	live     int
 	auctions []auctionImage
 }
 
@@ -33,8 +35,15 @@ type bookImage struct {
 }
 
 type orderImage struct {
-	terms    *terms
-	progress progress
+	terms
+	progress
+}
+
+func saveUnlessInAuction(saved []orderImage, o *order) []orderImage {
+	if o.place == resting || o.place == parked {
+		saved = append(saved, orderImage{o.terms, o.progress})
+	}
+	return saved
 }
 
 type auctionImage struct {
@@ -42,10 +51,10 @@ type auctionImage struct {
 	orders []orderImage // with responses and held orders
 }
 
-// Capture returns the exchange as it is now.
+// Capture returns the exchange as it is now. Its cost follows the number of
+// series and the size of running auctions, and hardly that of the books.
 func (x *Exchange) Capture() *Image {
-	x.spare.era++
-	im := &Image{venue: x.venue, orders: make([]orderImage, 0, x.live)}
+	im := &Image{venue: x.venue, orders: x.memory.orders.Snapshot(saveUnlessInAuction), live: x.live}
 	for _, c := range x.classes {
 		books := append(make([]bookImage, 0, 1+len(c.series)), bookImage{c.stock, c.stock.bookSettings})
 		for _, b := range c.series {
@@ -53,15 +62,10 @@ func (x *Exchange) Capture() *Image {
 		}
 		im.classes = append(im.classes, classImage{c.name, c.Settings, c.halted, books})
 	}
-	for o := range eachOrder(x.firms.all) {
-		if o.place == resting || o.place == parked {
-			im.orders = append(im.orders, orderImage{&o.terms, o.progress})
-		}
-	}
 	for _, a := range x.runningAuctions(nil) {
 		saved := auctionImage{terms: a.auctionTerms}
 		for _, o := range ordersOf(&a.orders, &a.held, &a.responses[0], &a.responses[1]) {
-			saved.orders = append(saved.orders, orderImage{&o.terms, o.progress})
+			saved.orders = append(saved.orders, orderImage{o.terms, o.progress})
 		}
 		im.auctions = append(im.auctions, saved)
 	}
@@ -87,8 +91,7 @@ func (im *Image) WriteTo(w io.Writer) (int64, error) {
 	for _, c := range im.classes {
 		out.class(c)
 	}
-	slices.SortFunc(im.orders, func(a, b orderImage) int { return cmp.Compare(a.progress.arrival, b.progress.arrival) })
-	out.orders(im.orders)
+	out.orders(im.orders.AppendTo(make([]orderImage, 0, im.live)))
 	out.Len(len(im.auctions))
 	for _, a := range im.auctions {
 		a.terms.fields(out.Codec)
@@ -115,20 +118,33 @@ func (w imageWriter) class(c classImage) {
 	}
 }
 
+// orders writes orders by time. It sorts small keys, not the orders themselves.
 func (w imageWriter) orders(orders []orderImage) {
-	w.Len(len(orders))
-	for i := range orders {
-		t := orders[i].terms
-		w.String(&t.firm.name)
-		if t.book != nil {
-			w.Len(1)
-			w.book(t.book)
-		} else {
-			w.legs(t.strategy.legs)
-		}
-		t.fields(w.Codec)
-		orders[i].progress.fields(w.Codec)
+	type key struct {
+		arrival int64
+		index   int
 	}
+	keys := make([]key, len(orders))
+	for i := range orders {
+		keys[i] = key{orders[i].arrival, i}
+	}
+	slices.SortFunc(keys, func(a, b key) int { return cmp.Compare(a.arrival, b.arrival) })
+	w.Len(len(keys))
+	for _, k := range keys {
+		w.order(&orders[k.index])
+	}
+}
+
+func (w imageWriter) order(o *orderImage) {
+	w.String(&o.firm.name)
+	if o.book != nil {
+		w.Len(1)
+		w.book(o.book)
+	} else {
+		w.legs(o.strategy.legs)
+	}
+	o.terms.fields(w.Codec)
+	o.progress.fields(w.Codec)
 }
 
 func (w imageWriter) book(b *book) {

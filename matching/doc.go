@@ -16,8 +16,8 @@
 //	10  exposure          exposure.go
 //	11  the trading day   day.go
 //
-// They stand on order.go, firm.go, level.go, book.go, auction.go and
-// response.go. Views are in view*.go, snapshots in capture.go and load.go, and
+// They stand on order.go, firm.go, level.go, book.go, auction.go, response.go
+// and memory.go. Views are in view*.go, snapshots in capture.go and load.go, and
 // what an Observer is told in notes.go and explain*.go. Three ideas run through
 // all of them.
 //

@@ -27,7 +27,7 @@ type Exchange struct {
 	alloc     allocation
 	legPrices [maxLegs]int64
 	rehearsal rehearsal
-	spare     spares
+	memory    memory
 }
 
 // venue is the state that belongs to no class.
@@ -159,5 +159,5 @@ func (x *Exchange) settle() {
 	if len(x.unshown) > 0 {
 		x.publishMarkets()
 	}
-	x.spare.collect()
+	x.memory.collect()
 }

@@ -92,6 +92,7 @@ func (x *Exchange) returnHeld(g *auction) {
 		x.moveTo(o, resting, nil)
 		if l := o.home().Get(o.limit); o.turner && l != nil && l.turner != nil {
 			// Another opened the price meanwhile. The older keeps the right.
+			l.turner.page.Edit()
 			keeper := older(o, l.turner)
 			o.turner, l.turner.turner = false, false
 			keeper.turner = true

@@ -108,8 +108,7 @@ func (x *Exchange) link(o *order, s *bookSide, p price) { x.linkBefore(o, s, p, 
 func (x *Exchange) linkBefore(o *order, s *bookSide, p price, younger *order) {
 	l := s.Get(p)
 	if l == nil {
-		l = x.spare.level()
-		l.price, l.side = p, s
+		l = x.memory.newLevel(s, p)
 		s.Insert(p, l)
 	}
 	o.level = l
@@ -149,7 +148,7 @@ func (x *Exchange) unlink(o *order) {
 	}
 	if l.size == 0 {
 		l.side.Delete(l.price)
-		x.spare.keepLevel(l)
+		x.memory.freeLevel(l)
 	}
 }
 

@@ -19,6 +19,8 @@ func Load(data []byte) (*Exchange, error) {
 	}
 	in.x.fields(in.Codec)
 	in.require(in.x.isSane(), "the venue")
+	// Counting arrivals up again lets each order join its queue without a search.
+	in.lastArrival, in.x.arrivals = in.x.arrivals, 0
 	in.each(in.class)
 	in.orders(nil)
 	in.each(in.auction)
@@ -26,6 +28,7 @@ func Load(data []byte) (*Exchange, error) {
 	if _, err := in.Close(); err != nil {
 		return nil, fmt.Errorf("the exchange's image cannot be read: %w", err)
 	}
+	in.x.arrivals = in.lastArrival
 	in.x.deriveAfterLoad(in.books)
 	return in.x, nil
 }
@@ -45,9 +48,10 @@ func (x *Exchange) deriveAfterLoad(books []*book) {
 
 type imageReader struct {
 	*codec.Codec
-	x        *Exchange
-	books    []*book
-	arrivals []int64
+	x           *Exchange
+	books       []*book
+	arrivals    []int64
+	lastArrival int64
 }
 
 // each reads a list.
@@ -119,16 +123,17 @@ func (r *imageReader) orders(a *auction) {
 		if !r.OK() {
 			return
 		}
-		inTurn := o.arrival > latest && o.arrival <= r.x.arrivals && r.x.live < MaxLiveOrders
+		inTurn := o.arrival > latest && o.arrival <= r.lastArrival && r.x.live < MaxLiveOrders
 		if r.require(inTurn && o.isSane(r.x.now) && o.belongsIn(a) && r.enrol(o), "an order") {
 			latest, r.arrivals = o.arrival, append(r.arrivals, o.arrival)
+			r.x.arrivals = max(r.x.arrivals, o.arrival)
 			r.place(o, a)
 		}
 	})
 }
 
 func (r *imageReader) order() *order {
-	o := new(order)
+	o := r.x.memory.newOrder()
 	var firm string
 	r.String(&firm)
 	o.firm = r.x.firms.get(firm)

@@ -4,11 +4,16 @@ import (
 	"cmp"
 
 	"strikebook/matching/internal/roster"
+	"strikebook/matching/internal/slab"
 	"strikebook/protocol"
 )
 
 // An order is anything that can trade: a simple or complex order, a quote
 // entry, a response, or a crowd member's answer.
+//
+// A snapshot may be reading its terms and progress on another goroutine, so a
+// command must call page.Edit before it first changes them. newOrder, take and
+// moveTo do, and nearly every change follows one of those.
 type order struct {
 	terms
 	progress
@@ -17,11 +22,10 @@ type order struct {
 	prev, next *order
 	auction    *auction // the one that it is in, held for, or answers
 	ticket     roster.Ticket
-	era        era
+	page       *slab.Page[order, orderImage]
 }
 
-// terms never change in an order's life. A snapshot reads them while matching
-// goes on (see capture.go).
+// terms never change in an order's life.
 type terms struct {
 	firm      *firm
 	id        string
@@ -125,7 +129,7 @@ func byArrival(a, b *order) int { return cmp.Compare(a.arrival, b.arrival) }
 
 // newOrder starts an order, for the caller to give its other terms and admit.
 func (x *Exchange) newOrder(n name, limit price, qty int64) *order {
-	o := x.spare.order()
+	o := x.memory.newOrder()
 	o.firm, o.id, o.limit, o.qty, o.leaves = n.firm, n.id, limit, qty, qty
 	return o
 }
@@ -161,7 +165,7 @@ func (x *Exchange) retire(o *order) {
 		s.orders--
 		x.watch.wake(s)
 	}
-	x.spare.keepOrder(o)
+	x.memory.ended = append(x.memory.ended, o)
 }
 
 // arriveAnew takes a live order from its place and gives it the latest time priority.
@@ -174,6 +178,7 @@ func (x *Exchange) arriveAnew(o *order) {
 // moveTo takes an order off its level and records its new place. The caller
 // links it there.
 func (x *Exchange) moveTo(o *order, p place, a *auction) {
+	o.page.Edit()
 	x.unlink(o)
 	o.place, o.auction, o.since, o.desk, o.reason = p, a, x.now, 0, 0
 }
@@ -202,6 +207,7 @@ func (x *Exchange) rest(o *order) {
 
 // take removes qty from an order, wherever it is. With nothing left, the order ends.
 func (x *Exchange) take(o *order, qty int64) {
+	o.page.Edit()
 	if x.rehearsal.on {
 		x.rehearsal.remember(o)
 	}
@@ -214,7 +220,7 @@ func (x *Exchange) take(o *order, qty int64) {
 	}
 	x.unlink(o)
 	o.leaves = 0
-	if o.arrival != 0 && !x.rehearsal.on { // a crowd member was never admitted
+	if o.page != nil && !x.rehearsal.on { // a crowd member was never admitted
 		x.retire(o)
 	}
 }

@@ -116,6 +116,7 @@ func (x *Exchange) enterQuote(c *protocol.Quote) *refusal {
 // amendEntry gives an old entry its new terms, without an event. It stays in
 // the book, with its time priority, only at the same price and no more size.
 func (x *Exchange) amendEntry(o *order, limit price, qty int64) {
+	o.page.Edit()
 	switch {
 	case qty == 0:
 		x.take(o, o.leaves)
