@@ -108,12 +108,15 @@ func (h *host) Admit(from, to Peer) error {
 		return fmt.Errorf("this is node %s, not %.64s", self.ID, to.ID)
 	case to.Disk == "":
 		return nil
+	case self.Cluster != "" && from.Cluster != self.Cluster:
+		mistaken := fmt.Errorf("node %s has a data directory of cluster %s, and was called by a member of cluster %.64s; "+
+			"is --data the right directory, and --raft the right address?", self.ID, self.Cluster, from.Cluster)
+		h.n.mistaken.Store(&mistaken)
+		return mistaken
 	case to.Disk != self.Disk:
 		return fmt.Errorf("this node is called %s, but it does not have that member's data directory", self.ID)
 	case self.Cluster == "" || h.n.raft.Load() == nil:
 		return fmt.Errorf("node %s is not in a cluster yet", self.ID)
-	case from.Cluster != self.Cluster:
-		return fmt.Errorf("node %s is in cluster %s, not %.64s", self.ID, self.Cluster, from.Cluster)
 	}
 	return nil
 }

@@ -5,6 +5,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cockroachdb/pebble/v2/vfs"
+
 	"strikebook/internal/sim"
 	"strikebook/ops/backup"
 	"strikebook/protocol"
@@ -105,6 +107,22 @@ func TestTwoWipedNodesFoundNothingWhileTheThirdIsDown(t *testing.T) {
 		}
 		time.Sleep(10 * time.Second)
 		refused(t, try(t, c.Up()[0], bid("a")), protocol.CodeNoLeader, "not in a cluster")
+	})
+}
+
+func TestANodeStartedOnAnotherClustersDirectorySaysSo(t *testing.T) {
+	var other *vfs.MemFS
+	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
+		check(t, c.Servers()[2].Stop())
+		other = c.Servers()[2].Disk()
+	})
+	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
+		s, cluster := c.Servers()[2], c.Settle().Cluster
+		check(t, s.Stop())
+		s.Mount(other)
+		c.Start(s)
+		awaitProblem(c, s, "a member of cluster "+cluster+"; is --data the right directory")
+		submit(t, c.Leader(), bid("unharmed"))
 	})
 }
 

@@ -75,6 +75,17 @@ func TestAReplacementTakesTheVoteBeforeTheOldMemberLeaves(t *testing.T) {
 	})
 }
 
+func TestAMemberThatMovedIsFollowed(t *testing.T) {
+	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
+		moved := protocol.Joiner{ID: "n3", Address: "n3:7002"}
+		check(t, c.Leader().Node().AddMember(t.Context(), moved))
+		submit(t, c.Leader(), bid("a"))
+		if m := c.Settle().Members[2]; m.Address != moved.Address || m.Suffrage != protocol.SuffrageVoter {
+			t.Fatalf("got %+v", m)
+		}
+	})
+}
+
 func TestOneNodeAloneCanBeReplaced(t *testing.T) {
 	onMarket(t, sim.Options{Founders: 1}, func(t *testing.T, c *sim.Cluster) {
 		s := join(t, c, protocol.Joiner{Replaces: "n1"})

@@ -46,6 +46,7 @@ type Node struct {
 
 	self      atomic.Pointer[Peer]
 	founding  founding
+	mistaken  atomic.Pointer[error]     // the last call from another cluster since there was a leader
 	raft      atomic.Pointer[raft.Raft] // nil until the node is in a cluster
 	raftLog   *raftLog
 	streams   *streams

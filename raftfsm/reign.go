@@ -46,6 +46,7 @@ func (n *Node) observe(o *raft.Observation) (deliver bool) {
 	r := n.newReign(string(change.LeaderID), o.Raft.CurrentTerm())
 	n.reign.Swap(r).end()
 	if r.leader != "" {
+		n.mistaken.Store(nil)
 		n.metrics.elections.Inc()
 		n.log.Info("leader elected", "leader", r.leader, "term", r.term)
 	}
@@ -80,8 +81,15 @@ func (n *Node) errNoLeader() *protocol.Error {
 		return refusal(protocol.CodeNoLeader, "node %s is not in a cluster yet: %s", n.cfg.ID, *waiting)
 	}
 	members := n.members()
-	return refusal(protocol.CodeNoLeader, "node %s cannot reach a leader; that takes a quorum, %d of the %d voters, running and connected",
+	if len(members) == 0 {
+		return refusal(protocol.CodeNoLeader, "node %s is joining a cluster, and has not yet heard from its leader", n.cfg.ID)
+	}
+	err := refusal(protocol.CodeNoLeader, "node %s cannot reach a leader; that takes a quorum, %d of the %d voters, running and connected",
 		n.cfg.ID, members.quorum(), len(members.voters()))
+	if mistaken := n.mistaken.Load(); mistaken != nil {
+		err.Message += ". Also, " + (*mistaken).Error()
+	}
+	return err
 }
 
 // A leaderWait paces the attempts of one request.

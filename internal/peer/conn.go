@@ -60,9 +60,12 @@ const (
 	maxAnswerBytes = 1 << 30
 )
 
+func appendMessage(dst, message []byte) []byte {
+	return append(binary.BigEndian.AppendUint32(dst, uint32(len(message))), message...)
+}
+
 func writeMessage(w io.Writer, message []byte) error {
-	framed := binary.BigEndian.AppendUint32(make([]byte, 0, lengthBytes+len(message)), uint32(len(message)))
-	_, err := w.Write(append(framed, message...))
+	_, err := w.Write(appendMessage(make([]byte, 0, lengthBytes+len(message)), message))
 	return err
 }
 

@@ -26,13 +26,10 @@ func sayHello(c io.ReadWriter, h hello) error {
 	if err != nil {
 		return err
 	}
-	if _, err := io.WriteString(c, greeting); err != nil {
-		return err
+	var refusal []byte
+	if _, err = c.Write(appendMessage([]byte(greeting), packed)); err == nil {
+		refusal, err = readMessage(c, maxHandshakeBytes)
 	}
-	if err := writeMessage(c, packed); err != nil {
-		return err
-	}
-	refusal, err := readMessage(c, maxHandshakeBytes)
 	switch {
 	case err != nil:
 		return fmt.Errorf("no handshake (is this a Raft port, with TLS set the same way?): %w", err)
