@@ -57,10 +57,11 @@ type Journal struct {
 	layout   layout
 	recent   cache
 
-	unsynced atomic.Bool // a record has been written since the last sync
-	stop     chan struct{}
-	stopOnce sync.Once
-	tending  sync.WaitGroup
+	compactions compactions
+	unsynced    atomic.Bool // a record has been written since the last sync
+	stop        chan struct{}
+	stopOnce    sync.Once
+	tending     sync.WaitGroup
 
 	failOnce sync.Once
 	failed   chan struct{}
@@ -92,6 +93,9 @@ func (j *Journal) fail(cause error) error {
 }
 
 func (j *Journal) damaged(cause error) error {
+	if errors.Is(cause, frame.ErrDamaged) {
+		return cause
+	}
 	return fmt.Errorf("%s: %w; %s", j.storePath(), frame.Damaged("%v", cause), remedy)
 }
 
@@ -124,20 +128,14 @@ func (j *Journal) write(how *pebble.WriteOptions, fill func(*pebble.Batch) error
 		if err := fill(b); err != nil {
 			return err
 		}
-		if err := j.commit(b, how); err != nil {
+		if err := unpanicked(func() error { return j.commit(b, how) }); err != nil {
 			return j.fail(err)
 		}
 		return b.Close()
 	})
 }
 
-func (j *Journal) commit(b *pebble.Batch, how *pebble.WriteOptions) (err error) {
-	defer func() {
-		// Pebble panics if it cannot write to its WAL, or begin the next one.
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("%v", cause)
-		}
-	}()
+func (j *Journal) commit(b *pebble.Batch, how *pebble.WriteOptions) error {
 	if !how.Sync {
 		return errors.Join(b.Commit(how), j.Err())
 	}
@@ -197,8 +195,10 @@ func (j *Journal) readError(err error) error {
 	return fmt.Errorf("cannot read %s: %w", j.storePath(), err)
 }
 
-// tend syncs, away from the commit path, what no append has synced.
+// tend works away from the commit path: it syncs what no append has synced, and
+// lets compactions run.
 func (j *Journal) tend() {
+	j.compactions.free.Store(true)
 	records, marks := time.NewTicker(recordSyncInterval), time.NewTicker(markSyncInterval)
 	defer records.Stop()
 	defer marks.Stop()
@@ -210,6 +210,7 @@ func (j *Journal) tend() {
 			return
 		case <-records.C:
 			_ = j.Sync() // a failure is kept in Err
+			j.compactions.grant()
 		case <-marks.C:
 			if err := j.mark.sync(); err != nil {
 				_ = j.fail(err)
@@ -256,14 +257,16 @@ func (j *Journal) close() (err error) {
 	if j.mark != nil {
 		err = errors.Join(err, j.mark.sync(), j.mark.file.Close())
 	}
-	return errors.Join(err, j.closeStore(), j.held.Close())
+	return errors.Join(err, unpanicked(j.db.Close), j.held.Close())
 }
 
-func (j *Journal) closeStore() (err error) {
+// unpanicked calls into Pebble, which panics if it cannot write to its WAL, or
+// begin the next one.
+func unpanicked(call func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			err = fmt.Errorf("closing %s: %v", j.storePath(), cause)
+			err = fmt.Errorf("%v", cause)
 		}
 	}()
-	return j.db.Close()
+	return call()
 }

@@ -7,12 +7,14 @@ import (
 	"io/fs"
 	"log/slog"
 	"math"
+	"strings"
 	"time"
 
 	"github.com/cockroachdb/pebble/v2"
 	"github.com/cockroachdb/pebble/v2/vfs"
 
 	"strikebook/internal/durable"
+	"strikebook/internal/frame"
 	"strikebook/internal/pack"
 )
 
@@ -67,10 +69,12 @@ func Open(cfg Config) (*Journal, error) {
 	j := newJournal(cfg)
 	j.held = lock
 	if err := j.openLocked(cfg); err != nil {
-		if j.db != nil {
-			_ = j.closeStore()
+		if j.db == nil {
+			_ = lock.Close()
+		} else {
+			_ = j.Close()
 		}
-		return nil, errors.Join(err, lock.Close())
+		return nil, err
 	}
 	j.tending.Go(j.tend)
 	return j, nil
@@ -87,7 +91,7 @@ func (j *Journal) openLocked(cfg Config) error {
 	}
 	if cfg.Anew || id.Unfinished == creating {
 		if err := j.create(id); err != nil {
-			return fmt.Errorf("cannot create %s: %w", j.storePath(), err)
+			return j.fail(err)
 		}
 	}
 	if id.Unfinished == creating {
@@ -106,7 +110,7 @@ func (j *Journal) openLocked(cfg Config) error {
 	}
 	j.layout = look.layout
 	if err := j.openStore(j.options()); err != nil {
-		return fmt.Errorf("cannot open %s: %w", j.storePath(), err)
+		return j.fail(err)
 	}
 
 	id.Node = cmp.Or(id.Node, cfg.Node)
@@ -136,7 +140,7 @@ func (j *Journal) create(id Identity) error {
 	if err := j.openStore(options); err != nil {
 		return err
 	}
-	err := j.closeStore()
+	err := unpanicked(j.db.Close)
 	j.db = nil
 	if err != nil {
 		return err
@@ -144,16 +148,29 @@ func (j *Journal) create(id Identity) error {
 	return durable.WriteFile(j.fs, j.fs.PathJoin(j.dir, markName), appendMark(nil, 0))
 }
 
-func (j *Journal) openStore(options *pebble.Options) (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("%v", cause)
-		}
-	}()
-	if j.db, err = pebble.Open(j.storePath(), options); err != nil {
-		return err
+// openStore does not wait for a Pebble that has failed: on a full disk, its Open
+// tries for ever to flush the WAL that it has read.
+func (j *Journal) openStore(options *pebble.Options) error {
+	type opened struct {
+		db  *pebble.DB
+		err error
 	}
-	return j.Err()
+	done := make(chan opened, 1)
+	go func() {
+		var o opened
+		o.err = unpanicked(func() (err error) {
+			o.db, err = pebble.Open(j.storePath(), options)
+			return err
+		})
+		done <- o
+	}()
+	select {
+	case o := <-done:
+		j.db = o.db
+		return cmp.Or(j.Err(), o.err)
+	case <-j.failed:
+		return j.Err()
+	}
 }
 
 // readAttempts allows for a running node that replaces files as they are opened.
@@ -201,17 +218,25 @@ func (j *Journal) openReadOnly() (count uint64, err error) {
 	options := j.options()
 	options.FS, options.ReadOnly = files, true
 	if err = j.openStore(options); err != nil {
-		err = j.damaged(err)
+		err = j.unreadable(err)
 	} else if count, err = j.checkTally(marked); err == nil {
 		err = j.loadLayout()
 	}
 	if err != nil {
 		if j.db != nil {
-			_ = j.closeStore()
+			_ = unpanicked(j.db.Close)
 		}
 		_ = files.Close()
 	}
 	return count, err
+}
+
+// unreadable explains why Pebble would not open the store.
+func (j *Journal) unreadable(cause error) error {
+	if strings.Contains(cause.Error(), "unknown format major version") {
+		return fmt.Errorf("%s: %w: %w; use a newer release", j.storePath(), frame.ErrFormat, cause)
+	}
+	return j.damaged(cause)
 }
 
 func (j *Journal) checkTally(marked uint64) (uint64, error) {

@@ -21,7 +21,7 @@ const (
 
 func (j *Journal) options() *pebble.Options {
 	o := &pebble.Options{
-		FS:                          j.fs,
+		FS:                          guardedFS{j.fs, j},
 		FormatMajorVersion:          pebbleFormat,
 		ErrorIfNotExists:            true,
 		Merger:                      tallyMerger,
@@ -43,6 +43,7 @@ func (j *Journal) options() *pebble.Options {
 			},
 		},
 	}
+	o.Experimental.CompactionScheduler = &j.compactions
 	for level := range o.Levels {
 		o.Levels[level].BlockSize = blockBytes
 		o.TargetFileSizes[level] = tableBytes

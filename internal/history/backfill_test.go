@@ -92,7 +92,7 @@ func TestANodePrunesOnlyWhatTheBackupHolds(t *testing.T) {
 	n, _ := traded(t)
 	d := describe(t, n)
 	e, _, _ := history.Locate(n, history.AtSeq(190))
-	good := history.Window{Cluster: d.Cluster, Head: e.Position()}
+	good := history.Window{Cluster: d.Cluster, Head: e.Position(), Last: e.Index}
 	forked, foreign, late, ahead := good, good, good, good
 	forked.Head.Hash[0]++
 	foreign.Cluster = "other"

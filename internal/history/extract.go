@@ -26,6 +26,8 @@ type Window struct {
 	Cluster string           `json:"cluster"`
 	Base    journal.Position `json:"base"`
 	Head    journal.Position `json:"head"`
+	// Last is the index of the last entry. Raft's own may follow Head.
+	Last uint64 `json:"last"`
 }
 
 // WriteExtract writes the commands from one mark to another, with the state
@@ -78,7 +80,7 @@ func findWindow(ctx context.Context, src Source, from, to Mark) (*Walker, Window
 			window.Head = last.Position()
 		}
 	}
-	if window.Head.Index < window.Base.Index {
+	if window.Last = window.Head.Index; window.Last < window.Base.Index {
 		return nil, window, errors.New("the window ends before it begins")
 	}
 	return w, window, nil
@@ -98,7 +100,7 @@ func Until(ctx context.Context, entries iter.Seq2[journal.Entry, error]) iter.Se
 	}
 }
 
-func (w Window) span() journal.Span { return journal.Span{First: w.Base.Index + 1, Last: w.Head.Index} }
+func (w Window) span() journal.Span { return journal.Span{First: w.Base.Index + 1, Last: w.Last} }
 
 type extract struct {
 	file vfs.File
@@ -128,7 +130,7 @@ func (x *extract) header() (r *frame.Reader, w Window, err error) {
 	if r, err = frame.NewReader(io.NewSectionReader(x.file, 0, math.MaxInt64), extractKind); err != nil {
 		return nil, w, err
 	}
-	if err = r.ReadValue(&w); err == nil && (w.Head.Index < w.Base.Index || w.Head.Index == math.MaxUint64) {
+	if err = r.ReadValue(&w); err == nil && (w.Last < w.Base.Index || w.Last == math.MaxUint64) {
 		err = frame.Damaged("its window is impossible")
 	}
 	return r, w, err
@@ -150,7 +152,7 @@ func (x *extract) begin() (*frame.Reader, []byte, error) {
 func (x *extract) Describe() (Description, error) {
 	d := Description{
 		Name: x.path, Kind: KindExtract, Cluster: x.Cluster, Head: x.Head,
-		Extent: journal.Extent{Base: x.Base, Confirmed: x.Head.Index, Last: x.Head.Index},
+		Extent: journal.Extent{Base: x.Base, Confirmed: x.Last, Last: x.Last},
 	}
 	if x.Base.Index > 0 {
 		d.Snapshots = []Snapshot{{Position: x.Base, Name: x.path}}

@@ -21,7 +21,7 @@ func Continues(src Source, d Description, backup Window) error {
 	if head.Index > d.Extent.Confirmed {
 		return fmt.Errorf("the backup reaches seq %d, and %s only seq %d: it lags, or has lost history", head.Seq, d.Name, d.Head.Seq)
 	}
-	own, err := positionAt(src, d, head)
+	own, err := positionAt(src, d, backup)
 	if err != nil {
 		return err
 	}
@@ -32,13 +32,15 @@ func Continues(src Source, d Description, backup Window) error {
 	return nil
 }
 
-// positionAt returns src's own account of the state at another's position. It
-// is zero if src has no command there.
-func positionAt(src Source, d Description, at journal.Position) (own journal.Position, err error) {
-	if base := d.Extent.Base; at.Index == base.Index {
+// positionAt returns src's own account of the state at a backup's head. It is
+// zero if src has no command there.
+func positionAt(src Source, d Description, backup Window) (own journal.Position, err error) {
+	at, base := backup.Head, d.Extent.Base
+	if base.Index > backup.Last {
+		return own, fmt.Errorf("%s has pruned its history up to seq %d, and the backup ends at seq %d; back up to a new directory", d.Name, base.Seq, at.Seq)
+	}
+	if base.Index >= at.Index {
 		return base, nil
-	} else if at.Index < base.Index {
-		return own, d.errPruned()
 	}
 	for _, s := range d.Snapshots {
 		if s.Index == at.Index && s.Problem == "" {

@@ -80,7 +80,7 @@ func (l *Live) Prune(request PruneRequest) (Pruned, error) {
 		return done, fmt.Errorf("the backup begins at seq %d, but %s holds history from seq %d", backup.Base.Seq+1, d.Name, base.Seq+1)
 	}
 	for _, s := range slices.Backward(d.Snapshots) {
-		if _, replayable := d.runFrom(s.Index); !replayable || s.Seq > min(request.ThroughSeq, backup.Head.Seq) || s.Seq <= base.Seq {
+		if _, replayable := d.runFrom(s.Index); !replayable || s.Index > backup.Last || s.Seq > request.ThroughSeq || s.Seq <= base.Seq {
 			continue
 		}
 		if err := l.snapshots.Prune(s.Index); err != nil {

@@ -73,7 +73,9 @@ func (m *Manifest) Last() uint64 {
 }
 
 // Window returns what the backup holds.
-func (m *Manifest) Window() Window { return Window{Cluster: m.Cluster, Base: m.Base, Head: m.Head()} }
+func (m *Manifest) Window() Window {
+	return Window{Cluster: m.Cluster, Base: m.Base, Head: m.Head(), Last: m.Last()}
+}
 
 // ReadManifest reads the manifest of the backup in dir.
 func ReadManifest(fsys vfs.FS, dir string) (Manifest, error) {

@@ -144,7 +144,7 @@ func (v *verifier) begin(run journal.Span) (*Walker, error) {
 	s := Snapshot{Position: start, Name: fmt.Sprintf("%s: the snapshot at entry %d, where history begins", v.desc.Name, start.Index)}
 	m, err := Load(v.src, s)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("%w; use another node or a backup", err)
 	}
 	return newWalker(v.src, v.desc, m, start, opts), nil
 }
@@ -183,16 +183,27 @@ func (v *verifier) reach(index uint64, m *state.Machine) {
 	}
 }
 
+// advise adds the remedy for a snapshot that cannot be read.
+func (v *verifier) advise(err error) error {
+	switch {
+	case err == nil || errors.Is(err, frame.ErrFormat):
+		return err
+	case v.desc.Kind == KindBackup:
+		return fmt.Errorf("%w; put it back from another copy of the backup, or restore, which does without it", err)
+	}
+	return fmt.Errorf("%w; delete it, and an older snapshot will serve", err)
+}
+
 func (v *verifier) compare(s Snapshot, replayed *state.Image) error {
 	if s.Problem != "" {
-		return fmt.Errorf("%s: %s", s.Name, s.Problem)
+		return v.advise(fmt.Errorf("%s: %s", s.Name, s.Problem))
 	}
 	m, err := Load(v.src, s)
 	if errors.Is(err, fs.ErrNotExist) && v.desc.Kind != KindBackup {
 		return nil // a running node dropped it
 	}
 	if err != nil || replayed == nil {
-		return err
+		return v.advise(err)
 	}
 	if s.Seq != replayed.Seq || s.Hash != replayed.Hash || s.Epoch != replayed.Epoch {
 		return &Mismatch{Source: v.desc.Name, Seq: replayed.Seq, Index: s.Index, What: s.Name, Recorded: s.Hash, Replayed: replayed.Hash}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
+	"github.com/hashicorp/raft"
 
 	"strikebook/internal/durable"
 	"strikebook/internal/history"
@@ -121,12 +122,34 @@ func TestABackupNeverSkipsWhatANodeHasPruned(t *testing.T) {
 	must(t, s.Snapshots.Prune(s.TakeSnapshot().Index))
 	s.Trade(1, 10)
 	_, err := s.backUp(s)
-	refused(t, err, "begins after seq 210")
+	refused(t, err, "pruned its history up to seq 210")
 
 	must(t, s.disk.RemoveAll("backup"))
 	s.mustBackUp()
 	if report := s.verify("backup"); report.FirstSeq != 211 || report.End.Seq != 220 {
 		t.Errorf("a new backup: %+v", report)
+	}
+}
+
+func TestABackupGoesOnAfterAPruneToItsVeryEnd(t *testing.T) {
+	s := newSite(t)
+	snapshotAtBarrier := func() {
+		barrier := &raft.Log{Index: s.Journal.Extent().Last + 1, Term: 1, Type: raft.LogBarrier}
+		must(t, errors.Join(s.Journal.StoreLog(barrier), s.Journal.Settle(barrier.Index, 1)))
+		s.TakeSnapshot()
+	}
+	snapshotAtBarrier()
+	s.mustBackUp()
+	snapshotAtBarrier() // at the same seq, but beyond the backup
+	b, err := history.OpenBackup(s.disk, "backup")
+	must(t, err)
+	if done, err := s.Prune(history.PruneRequest{Backup: b.Window(), ThroughSeq: 200}); err != nil || done.FirstSeq != 201 {
+		t.Fatalf("%+v: %v", done, err)
+	}
+	s.Trade(1, 10)
+	s.mustBackUp()
+	if report := s.verify("backup"); report.Commands != 210 {
+		t.Errorf("%+v", report)
 	}
 }
 
