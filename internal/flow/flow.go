@@ -30,6 +30,9 @@ type Config struct {
 	// checks, prices near 0.00 or 3.00, and the market turner, since a quote's
 	// bid trades first and can leave its ask the best. Options cost about 100.00.
 	Symmetric bool
+	// Sessions sends much of the trading as the FIX door would. Such commands
+	// have a Via, so they can have no stream, and must be applied in order.
+	Sessions bool
 }
 
 // Flow is an endless sequence of commands. It is not safe for concurrent use.
@@ -43,9 +46,10 @@ type Flow struct {
 	strategy []leg
 	habits   habits
 
-	now     protocol.Time
-	nextDay bool // the next command comes a day later
-	lastID  int
+	now      protocol.Time
+	nextDay  bool // the next command comes a day later
+	lastID   int
+	sessions map[string]*session // by firm
 	memory
 }
 
@@ -64,7 +68,7 @@ func New(config Config) *Flow {
 	if len(config.Classes) == 0 {
 		config.Classes = []string{"XYZ", "ABC"}
 	}
-	f := &Flow{config: config, rand: rand.New(rand.NewPCG(config.Seed, 0)), now: config.Start}
+	f := &Flow{config: config, rand: rand.New(rand.NewPCG(config.Seed, 0)), now: config.Start, sessions: map[string]*session{}}
 	for _, name := range config.Classes {
 		f.class = &class{name: name, near: f.now.Date() + 1, far: f.now.Date() + 3}
 		f.classes = append(f.classes, f.class)
@@ -77,6 +81,14 @@ func New(config Config) *Flow {
 // Next returns a command that the caller may keep, with the time to let pass
 // before it in After. A live cluster can ignore that time.
 func (f *Flow) Next() protocol.Line {
+	line := f.next()
+	if f.config.Sessions {
+		f.throughSession(&line.Command)
+	}
+	return line
+}
+
+func (f *Flow) next() protocol.Line {
 	var line protocol.Line
 	if f.nextDay {
 		f.nextDay, line.After = false, protocol.Some(24*time.Hour)

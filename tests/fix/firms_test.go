@@ -1,0 +1,178 @@
+package fix
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"strconv"
+	"testing"
+	"time"
+
+	"strikebook/internal/gateway/fix/fixmsg"
+	"strikebook/internal/gateway/fix/initiator"
+	"strikebook/internal/testaid"
+)
+
+// An engine is a stock quickfixgo session. The test fails if it ever finds fault
+// with a message.
+type engine struct {
+	*testing.T
+	*initiator.Session
+	inbox chan initiator.Message
+}
+
+func (v *venue) engine(config initiator.Config) *engine {
+	e := &engine{T: v.T, inbox: make(chan initiator.Message, 1024)}
+	if config.Addresses == nil {
+		config.Addresses = []string{v.fix}
+	}
+	config.Receive = func(m initiator.Message) { e.inbox <- m }
+	var err error
+	e.Session, err = initiator.Start(config)
+	must(v.T, err)
+	v.Cleanup(func() {
+		for _, problem := range e.Problems() {
+			v.Errorf("the engine of %s complained: %s", config.Sender, problem)
+		}
+		e.Stop()
+	})
+	return e
+}
+
+// logOn starts an engine, with more fields for its Logon, and waits for the answer.
+func (v *venue) logOn(sender, logon string) *engine {
+	return v.engine(initiator.Config{Sender: sender, Logon: initiator.Parse(logon)}).await()
+}
+
+func (e *engine) await() *engine {
+	e.Helper()
+	testaid.Eventually(e.T, "the engine has logged on", func() bool { return e.Address() != "" })
+	return e
+}
+
+func (e *engine) send(text string) {
+	e.Helper()
+	must(e.T, e.Send(initiator.Parse(symbols.Replace(text))))
+}
+
+// expect matches the next messages, and returns the last.
+func (e *engine) expect(wants ...string) (last initiator.Message) {
+	e.Helper()
+	for _, want := range wants {
+		select {
+		case m := <-e.inbox:
+			last = match(e.T, m, want)
+		case <-time.After(testaid.Patience):
+			e.Fatalf("no message came for %s; the engine says %q", want, e.Problems())
+		}
+	}
+	return last
+}
+
+// expectNoMore shows that nothing is on its way, since answers come in order.
+func (e *engine) expectNoMore() {
+	e.Helper()
+	e.send("35=H|11=nothing|54=1")
+	e.expect("35=8|150=I|11=nothing")
+}
+
+// A peer is a bare socket that keeps sequence numbers, and does nothing by itself.
+type peer struct {
+	*testing.T
+	sender string
+	conn   net.Conn
+	frames *fixmsg.Frames
+	next   int // the number of its next message
+}
+
+func (v *venue) peer(sender string) *peer { return v.peerAt(v.fix, sender) }
+
+func (v *venue) peerAt(address, sender string) *peer {
+	return (&peer{T: v.T, sender: sender, next: 1}).dial(address)
+}
+
+// dial makes a new connection, and leaves any old one as it is.
+func (p *peer) dial(address string) *peer {
+	conn, err := net.Dial("tcp", address)
+	must(p.T, err)
+	p.Cleanup(func() { conn.Close() })
+	return &peer{T: p.T, sender: p.sender, conn: conn, frames: fixmsg.NewFrames(conn), next: p.next}
+}
+
+const logon = "35=A|98=0|108=600"
+
+func (p *peer) logOn(more string) *peer {
+	p.Helper()
+	p.send(logon + more)
+	p.expect("35=A")
+	return p
+}
+
+// frame adds the header to a message that starts with its MsgType. A MsgSeqNum
+// of its own leaves the count alone.
+func (p *peer) frame(text string) []byte {
+	m, header := initiator.Parse(text), ""
+	for _, f := range initiator.Parsef("34=%d|49=%s|56=STRIKEBOOK|52=%s", p.next, p.sender, time.Now().UTC().Format("20060102-15:04:05.000000")) {
+		if m.Get(f.Tag) == "" {
+			header += fmt.Sprintf("|%d=%s", f.Tag, f.Value)
+		}
+	}
+	if m.Get(34) == "" {
+		p.next++
+	}
+	rest := text[len(m[:1].String()):]
+	return fixmsg.Seal(nil, onWire(m[:1].String()+header+rest+"|"))
+}
+
+func (p *peer) send(text string) {
+	p.Helper()
+	_, err := p.conn.Write(p.frame(text))
+	must(p.T, err)
+}
+
+func (p *peer) read() (initiator.Message, error) {
+	must(p.T, p.conn.SetReadDeadline(time.Now().Add(testaid.Patience)))
+	frame, err := p.frames.Next(1 << 20)
+	return initiator.Parse(string(frame)), err
+}
+
+func (p *peer) expect(wants ...string) (last initiator.Message) {
+	p.Helper()
+	for _, want := range wants {
+		m, err := p.read()
+		if err != nil {
+			p.Fatalf("waiting for %s: %v", want, err)
+		}
+		last = match(p.T, m, want)
+	}
+	return last
+}
+
+// skipTo returns the next message of a type.
+func (p *peer) skipTo(msgType string) initiator.Message {
+	p.Helper()
+	for {
+		if m := p.expect(""); m.Get(35) == msgType {
+			return m
+		}
+	}
+}
+
+func (p *peer) expectClosed() {
+	p.Helper()
+	if m, err := p.read(); err == nil || errors.Is(err, os.ErrDeadlineExceeded) {
+		p.Fatalf("want the connection closed, got %s, %v", m, err)
+	}
+}
+
+func (p *peer) expectNoMore() {
+	p.Helper()
+	p.send("35=1|112=anything")
+	p.expect("35=0|112=anything")
+}
+
+func number(m initiator.Message) int {
+	n, _ := strconv.Atoi(m.Get(34))
+	return n
+}
