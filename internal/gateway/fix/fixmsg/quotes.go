@@ -46,6 +46,9 @@ func quoteCancel(f fields) {
 	f.in.Ref = f.id(tagQuoteID)
 	kind, entries := f.text(tagQuoteCancelType), f.entries(tagNoQuoteEntries)
 	if kind == "4" {
+		if len(entries) > 0 {
+			f.wrong(tagQuoteCancelType, "must be 1 or 3 with entries; 4 cancels every quote")
+		}
 		f.in.add(&protocol.MassCancel{Firm: f.in.Firm, QuotesOnly: true}, protocol.Via{Memo: f.echo(tagQuoteCancelType).String()})
 		return
 	}

@@ -1,0 +1,215 @@
+package sessions_test
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"strikebook/internal/sessions"
+	"strikebook/protocol"
+	"strikebook/state"
+)
+
+const call = "XYZ270115C00045000"
+
+// A door plays the FIX door's part for one session.
+type door struct {
+	*testing.T
+	m   *state.Machine
+	via protocol.Via
+	now protocol.Time
+}
+
+func newDoor(t *testing.T) *door {
+	d := &door{T: t, m: state.New(), via: protocol.Via{Session: "BRK"}, now: protocol.DefaultStart}
+	d.apply(&protocol.Class{Class: "XYZ"})
+	d.apply(&protocol.List{Symbols: []string{call}})
+	d.logOn(protocol.Session{})
+	return d
+}
+
+func (d *door) apply(body protocol.Body) protocol.Reply {
+	return d.m.Apply(d.now, &protocol.Command{Body: body})
+}
+
+func (d *door) logOn(logon protocol.Session) protocol.Reply {
+	logon.Firm, logon.Action, logon.Epoch = "BRK", protocol.SessionLogon, 1
+	if d.via.Link, d.via.N, d.via.In = d.via.Link+1, 0, d.via.In+1; logon.Reset {
+		d.via.In = 1
+	}
+	return d.m.Apply(d.now, &protocol.Command{Body: &logon, Via: new(d.via)})
+}
+
+func (d *door) next(body protocol.Body) *protocol.Command {
+	d.via.N, d.via.In = d.via.N+1, d.via.In+1
+	return &protocol.Command{Body: body, Via: new(d.via)}
+}
+
+func (d *door) send(body protocol.Body) protocol.Reply { return d.m.Apply(d.now, d.next(body)) }
+
+func (d *door) act(action protocol.SessionAction) {
+	d.send(&protocol.Session{Firm: "BRK", Action: action, Notice: "notice"})
+}
+
+func (d *door) view() *sessions.View { return new(d.m.Sessions().View(d.via.Session)) }
+
+func (d *door) last() *sessions.Report {
+	messages := d.view().Messages
+	return messages[len(messages)-1].Report
+}
+
+func order(firm, id string, side protocol.Side, qty int64) *protocol.Order {
+	return &protocol.Order{Firm: firm, ID: id, Origin: protocol.Customer, Side: side, Qty: qty, Symbol: call, Price: protocol.Some[protocol.Price](100), TIF: protocol.GTC}
+}
+
+func TestACommandOfASessionAppliesOnceInItsTurnAndOnlyForTheLatestLink(t *testing.T) {
+	d := newDoor(t)
+	first, second, third := d.next(order("BRK", "1", protocol.Buy, 1)), d.next(order("BRK", "2", protocol.Buy, 1)), d.next(order("BRK", "3", protocol.Buy, 1))
+	outcome := func(c *protocol.Command) string {
+		before := d.m.Capture().Digest()
+		switch reply := d.m.Apply(d.now, c); {
+		case reply.Seq != 0:
+			return "applied"
+		case d.m.Capture().Digest() != before:
+			return "changed the state with no seq"
+		case reply.Duplicate:
+			return "duplicate"
+		default:
+			return string(reply.Error.Code)
+		}
+	}
+	stranger := *second
+	stranger.Body = order("RET", "2", protocol.Buy, 1)
+	got := []string{outcome(second), outcome(first), outcome(first), outcome(&stranger), outcome(second)}
+	d.logOn(protocol.Session{})
+	got = append(got, outcome(third))
+	if want := "sequence_gap applied duplicate conflict applied conflict"; strings.Join(got, " ") != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+	if in := d.view().In; in != 3 {
+		t.Errorf("the session has dealt with message %d; a logon past a gap must leave it at 3", in)
+	}
+}
+
+func TestAVoidedOrderTakesItsTurnAndIsReportedAsRefused(t *testing.T) {
+	d := newDoor(t)
+	voided := d.next(order("BRK", "1", protocol.Buy, 1))
+	voided.Voided = true
+	d.m.Apply(d.now, voided)
+	if r := d.last(); r.Kind != sessions.Refused || r.Refusals[0].Code != protocol.CodeVoided {
+		t.Errorf("got %+v", r)
+	}
+	if d.send(order("BRK", "1", protocol.Buy, 1)); d.last().Kind != sessions.Accepted {
+		t.Errorf("the next command gave %+v", d.last())
+	}
+}
+
+func TestTheWordingOfARefusalIsSavedButIsNoPartOfTheDigest(t *testing.T) {
+	d := newDoor(t)
+	d.send(order("BRK", "1", protocol.Buy, 0))
+	text, digest := d.last().Refusals[0].Text, d.m.Capture().Digest()
+	if d.m = reloaded(t, d.m); text == "" || d.last().Refusals[0].Text != text {
+		t.Errorf("%q came back as %q", text, d.last().Refusals[0].Text)
+	}
+	if d.last().Refusals[0].Text = "other words"; d.m.Capture().Digest() != digest {
+		t.Error("the digest changed")
+	}
+	if d.act(protocol.SessionNotice); d.m.Capture().Digest() == digest {
+		t.Error("the digest does not cover the outbox")
+	}
+}
+
+func TestATimersFillOfAQuoteIsReportedOnTheQuoteThatItFilled(t *testing.T) {
+	d := newDoor(t)
+	const other = "XYZ270115C00050000"
+	d.apply(&protocol.Class{Class: "XYZ", Settings: protocol.Settings{MarketMakers: protocol.Some([]string{"BRK"})}})
+	d.apply(&protocol.List{Symbols: []string{other}})
+	offer := func(qty int64) *protocol.Quote {
+		return &protocol.Quote{Firm: "BRK", Symbol: call, Ask: protocol.Some[protocol.Price](200), AskQty: protocol.Some(qty)}
+	}
+	d.send(offer(5))
+	bid := order("RET", "bid for the other leg", protocol.Buy, 9)
+	bid.Symbol = other
+	d.apply(bid)
+	d.apply(&protocol.Complex{Firm: "RET", ID: "c", Origin: protocol.Customer, Qty: 2, COA: true, Price: protocol.Some[protocol.Price](100),
+		Legs: []protocol.Leg{{Symbol: call, Side: protocol.Buy, Ratio: 1}, {Symbol: other, Side: protocol.Sell, Ratio: 1}}})
+	d.now = d.now.Add(time.Second)
+	d.send(offer(7))
+	messages := d.view().Messages
+	if fill := messages[len(messages)-2].Report; fill.Kind != sessions.Filled || fill.Order.Qty != 5 {
+		t.Errorf("got %+v on %+v", fill, fill.Order)
+	}
+	checkOrders(t, "after the new quote", d.m)
+}
+
+func TestMessagesThatWereReadAreKeptUpToALimitAndUnreadOnesBeyondIt(t *testing.T) {
+	d := newDoor(t)
+	for range 2 * sessions.KeptRead {
+		d.act(protocol.SessionNotice)
+	}
+	if first := d.view().First(); first != 1 {
+		t.Errorf("unread messages were dropped, up to %d", first)
+	}
+	d.via.Read = d.view().Out
+	if d.act(protocol.SessionNotice); len(d.view().Messages) != sessions.KeptRead {
+		t.Errorf("%d messages are kept", len(d.view().Messages))
+	}
+}
+
+func TestAFirmThatWasAwayTooLongIsToldHowManyReportsItLost(t *testing.T) {
+	d := newDoor(t)
+	d.send(order("BRK", "1", protocol.Buy, protocol.MaxContracts))
+	d.act(protocol.SessionLogoff)
+	for range sessions.MaxWaiting + 3 {
+		d.apply(order("RET", "s", protocol.Sell, 1))
+	}
+	d.logOn(protocol.Session{})
+	v := d.view()
+	if word := v.Messages[v.Start+1-v.First()].Report; word.Kind != sessions.ReportsLost || word.Qty != 3 {
+		t.Errorf("after the logon comes %+v", word)
+	}
+	if v.Out-v.Start-1 != sessions.MaxWaiting || d.last().Order.Fills.Qty != sessions.MaxWaiting+3 {
+		t.Errorf("%d reports follow, the last on %+v", v.Out-v.Start-1, d.last().Order)
+	}
+}
+
+func TestUsedNamesAreRememberedUpToALimit(t *testing.T) {
+	d := newDoor(t)
+	unfilled := func(n int) sessions.Kind {
+		o := order("BRK", strconv.Itoa(n), protocol.Buy, 1)
+		o.TIF = protocol.IOC
+		d.send(o)
+		return d.last().Kind
+	}
+	for n := range sessions.MaxFirmNames + 1 {
+		unfilled(n)
+	}
+	if second, first := unfilled(1), unfilled(0); second != sessions.Refused || first != sessions.Ended {
+		t.Errorf("the oldest name kept gave kind %d, and the one before it %d", second, first)
+	}
+}
+
+func TestANewSessionPastTheLimitTakesThePlaceOfOneLongIdleWithNoOrders(t *testing.T) {
+	d := newDoor(t)
+	d.send(order("BRK", "1", protocol.Buy, 1))
+	d.act(protocol.SessionLogoff)
+	open := func(n int) *protocol.Error {
+		d.via.Session = fmt.Sprintf("BRK-%03d", n)
+		return d.logOn(protocol.Session{Reset: true}).Error
+	}
+	for n := 1; n < sessions.MaxFirmSessions; n++ {
+		if err := open(n); err != nil {
+			t.Fatal(err)
+		}
+		d.act(protocol.SessionLogoff)
+	}
+	if err := open(100); err == nil || !strings.Contains(err.Message, "limit of 64 sessions") {
+		t.Fatalf("got %v", err)
+	}
+	d.now = d.now.Add(sessions.ForgetAfter)
+	if err := open(100); err != nil || d.m.Sessions().View("BRK-001").Link != 0 || d.m.Sessions().View("BRK").Link == 0 {
+		t.Errorf("got %v, or the wrong session went", err)
+	}
+}
