@@ -77,6 +77,10 @@ func (m *Machine) Apply(at protocol.Time, c *protocol.Command) protocol.Reply {
 func (m *Machine) apply(at protocol.Time, c *protocol.Command, packed []byte) *Applied {
 	a := &m.applied
 	*a = Applied{Command: c, At: m.now}
+	now := m.now
+	if !c.Voided { // so that a voided command fires no timer
+		now = max(now, min(at, protocol.MaxTime))
+	}
 	var (
 		s      *stream
 		digest uint64
@@ -89,17 +93,14 @@ func (m *Machine) apply(at protocol.Time, c *protocol.Command, packed []byte) *A
 		}
 	} else if c.Via != nil {
 		var admitted bool
-		if a.Reply, admitted = m.sessions.Admit(c, m.now); !admitted {
+		if a.Reply, admitted = m.sessions.Admit(c, now); !admitted {
 			a.Reply.Epoch = m.Epoch()
 			return a
 		}
 	}
 
 	m.seq++
-	if !c.Voided { // so that a voided command fires no timer
-		m.now = max(m.now, min(at, protocol.MaxTime))
-	}
-	a.At = m.now
+	m.now, a.At = now, now
 	a.Reply = protocol.Reply{Seq: m.seq, Epoch: m.Epoch(), Events: m.execute(c)}
 	a.Print = m.chain.add(m.now, packed, a.Reply.Events)
 	if s != nil {

@@ -134,7 +134,7 @@ func (f *Flow) replace() protocol.Body {
 }
 
 func (f *Flow) massCancel() protocol.Body {
-	m := &protocol.MassCancel{Class: f.class.name, KeepGTC: f.chance(20)}
+	m := &protocol.MassCancel{Class: f.class.name, KeepGTC: f.chance(20), QuotesOnly: f.config.Sessions && f.chance(30)}
 	if !f.config.KeepOpen && f.chance(50) {
 		m.Class = ""
 	}

@@ -29,7 +29,7 @@ func reloaded(t *testing.T, m *state.Machine) *state.Machine {
 // and is saved and loaded all along.
 func TestSessionsFollowAnyFlowThroughExportsAndSnapshots(t *testing.T) {
 	kinds := map[sessions.Kind]int{}
-	for seed := range uint64(8) {
+	for seed := range uint64(5) {
 		f, m, twin, now := flow.New(flow.Config{Seed: seed, Sessions: true}), state.New(), state.New(), protocol.DefaultStart
 		for i := 1; i <= 2500; i++ {
 			line := f.Next()

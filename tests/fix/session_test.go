@@ -40,6 +40,17 @@ func TestMessagesAfterAGapWaitForIt(t *testing.T) {
 	p.expectClosed()
 }
 
+func TestAGapThatTheFirmDoesNotFillIsAskedForAgain(t *testing.T) {
+	v, _ := startNode(t)
+	p := v.peer("BRK").logOn("")
+	p.send("35=D|34=4|11=a|" + restingBuy)
+	p.expect("35=2|7=2")
+	p.send("35=4|34=2|" + resent + "|123=Y|36=3")
+	p.expect("35=2|7=3")
+	p.send("35=4|34=3|" + resent + "|123=Y|36=4")
+	p.expect("150=0|11=a")
+}
+
 func TestAResendRepeatsReportsAndFillsTheGapsBetween(t *testing.T) {
 	v, _ := startNode(t)
 	p := v.peer("BRK").logOn("")

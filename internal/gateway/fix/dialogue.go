@@ -89,7 +89,7 @@ func (d *dialogue) take(ctx context.Context, a arrival) error {
 	sound := in.Fault == nil
 	switch {
 	case sound && in.Type == fixmsg.SequenceReset && !in.GapFill: // its own number means nothing
-		d.skipTo(in, d.next)
+		d.skipTo(in)
 	case in.Number < d.next && in.PossDup:
 	case in.Number < d.next:
 		return fmt.Errorf("sequence number too low, expecting %d but received %d", d.next, in.Number)
@@ -146,7 +146,7 @@ func (d *dialogue) handle(ctx context.Context, in *fixmsg.Inbound) error {
 	case fixmsg.ResendRequest:
 		return d.resend(in)
 	case fixmsg.SequenceReset:
-		d.skipTo(in, d.next)
+		d.skipTo(in)
 	case fixmsg.Logout:
 		d.loggedOut(in)
 		return errLoggedOut
@@ -158,11 +158,12 @@ func (d *dialogue) handle(ctx context.Context, in *fixmsg.Inbound) error {
 	return nil
 }
 
-func (d *dialogue) skipTo(in *fixmsg.Inbound, least uint64) {
-	if in.NewNumber < least {
-		d.say(fixmsg.RejectNotice(in, fixmsg.Backwards(least)))
+func (d *dialogue) skipTo(in *fixmsg.Inbound) {
+	if in.NewNumber < d.next {
+		d.say(fixmsg.RejectNotice(in, fixmsg.Backwards(d.next)))
 	} else {
 		d.next = in.NewNumber
+		d.gap.forgetBefore(d.next)
 	}
 }
 

@@ -43,5 +43,23 @@ func (g *gap) take(next uint64) *fixmsg.Inbound {
 	if !g.open(next) {
 		*g = gap{}
 	}
-	return g.early[next]
+	in := g.early[next]
+	g.forget(in)
+	return in
+}
+
+func (g *gap) forget(in *fixmsg.Inbound) {
+	if in != nil {
+		delete(g.early, in.Number)
+		g.bytes -= costOf(in)
+	}
+}
+
+// forgetBefore frees the room of messages that a gap fill has passed over.
+func (g *gap) forgetBefore(next uint64) {
+	for number, in := range g.early {
+		if number < next {
+			g.forget(in)
+		}
+	}
 }

@@ -11,6 +11,7 @@ import (
 )
 
 const (
+	watchSender   = "(cluster)" // no credential can have this name
 	watchInterval = 250 * time.Millisecond
 	// holderGrace is how long a node must be out of the leader's reach before its
 	// sessions are ended. A mistake costs a reconnection, and a firm's cancel on disconnect.
@@ -33,7 +34,7 @@ func (d *Door) watch() {
 		for _, h := range holders {
 			if since, silent := silentSince[h.Node]; silent && time.Since(since) >= holderGrace || h.Node == d.ID && !d.holds(h.Link) {
 				ends = append(ends, protocol.Command{
-					Body: &protocol.Session{Firm: h.Firm, Action: protocol.SessionLost}, Via: &protocol.Via{Session: h.Name, Link: h.Link}, Sender: "node:" + d.ID,
+					Body: &protocol.Session{Firm: h.Firm, Action: protocol.SessionLost}, Via: &protocol.Via{Session: h.Name, Link: h.Link}, Sender: watchSender,
 				})
 			}
 		}

@@ -10,6 +10,7 @@ import (
 	"maps"
 	"net"
 	"os"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -159,10 +160,13 @@ func (c callbacks) OnEventf(format string, args ...any) {
 	}
 }
 
+// OnOutgoing lets the engine's writer run. The engine spins until it has, and with
+// a session to each core it would send one message a time slice.
+func (callbacks) OnOutgoing([]byte) { runtime.Gosched() }
+
 func (c callbacks) Create() (quickfix.Log, error)                             { return c, nil }
 func (c callbacks) CreateSessionLog(quickfix.SessionID) (quickfix.Log, error) { return c, nil }
 func (callbacks) OnCreate(quickfix.SessionID)                                 {}
 func (callbacks) ToApp(*quickfix.Message, quickfix.SessionID) error           { return nil }
 func (callbacks) OnIncoming([]byte)                                           {}
-func (callbacks) OnOutgoing([]byte)                                           {}
 func (callbacks) OnEvent(string)                                              {}
