@@ -1,0 +1,146 @@
+package cluster
+
+import (
+	"crypto/sha256"
+	"io"
+	"io/fs"
+	"maps"
+	"net/http"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"strikebook/internal/testaid"
+	"strikebook/ops/local"
+	"strikebook/protocol"
+)
+
+func order(fields string) string {
+	return `{"type":"order","firm":"BRK","id":"1","origin":"customer","side":"buy","qty":1,"symbol":"` + call45 + `",` + fields + "}\n"
+}
+
+func TestUnreadableInputIsNamedAndChangesNothing(t *testing.T) {
+	x := startExchange(t)
+	x.send(market)
+	before := x.agree()
+	for _, c := range []struct {
+		input, says string
+		status      int
+	}{
+		{`{"type":"order",`, "JSON", http.StatusBadRequest},
+		{order(`"prise":"2.20"`), "prise", http.StatusBadRequest},
+		{order(`"price":"two"`), "price", http.StatusBadRequest},
+		{order(`"price":"2.20"` + strings.Repeat(" ", 5<<20)), "at most", http.StatusRequestEntityTooLarge},
+	} {
+		r := testaid.Run(t, order(`"price":"2.20"`)+c.input, "core", "send", "-", x.Flag(), patient)
+		if wantText(t, r.Stderr, "standard input:2:", c.says); r.Status != 2 {
+			t.Errorf("%.60s: exit status %d", c.input, r.Status)
+		}
+		request := must(http.NewRequestWithContext(t.Context(), http.MethodPost, x.Nodes[1].URL+"/v1/commands", strings.NewReader(c.input)))(t)
+		request.Header = http.Header{"Content-Type": {"application/json"}, "Expect": {"100-continue"}}
+		response, err := http.DefaultClient.Do(request)
+		check(t, err)
+		if wantText(t, string(must(io.ReadAll(response.Body))(t)), c.says); response.StatusCode != c.status {
+			t.Errorf("%.60s: HTTP status %d, want %d", c.input, response.StatusCode, c.status)
+		}
+		response.Body.Close()
+	}
+	if after := x.agree(); after.Seq != before.Seq {
+		t.Errorf("the seq went from %d to %d", before.Seq, after.Seq)
+	}
+	// These are well formed, so it is the exchange that refuses them.
+	for _, price := range []string{"1e999", "18446744073709551617"} {
+		events := parseEvents(t, x.core("send", writeFile(t, order(`"price":`+price)), "--json"))
+		if len(events) != 1 || events[0].Code != protocol.CodeBadPrice {
+			t.Errorf("the price %s gave %+v", price, events)
+		}
+	}
+}
+
+func fingerprints(t *testing.T, dir string) map[string][32]byte {
+	files := map[string][32]byte{}
+	check(t, filepath.WalkDir(dir, func(path string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() {
+			files[path] = sha256.Sum256(must(os.ReadFile(path))(t))
+		}
+		return err
+	}))
+	return files
+}
+
+func TestServeRefusesAWrongDirectoryOrPortAndChangesNothing(t *testing.T) {
+	x := startExchange(t)
+	x.send(market)
+	stopped, running := x.Nodes[0], x.Nodes[1]
+	check(t, stopped.Stop())
+	notes := filepath.Dir(writeFile(t, "someone's notes"))
+	for _, c := range []struct{ id, dir, listen, says string }{
+		{"n1", notes, "127.0.0.1:0", "not a Strikebook data directory"},
+		{"n1", filepath.Join(notes, "typo"), "127.0.0.1:0", "--bootstrap"},
+		{"n2", running.Dir, "127.0.0.1:0", "in use"},
+		{"n3", stopped.Dir, "127.0.0.1:0", "n1"},
+		{"n1", stopped.Dir, strings.TrimPrefix(running.URL, "http://"), "in use"},
+	} {
+		notesBefore, nodeBefore := fingerprints(t, notes), fingerprints(t, stopped.Dir)
+		r := testaid.Run(t, "", "core", "serve", "--id", c.id, "--data", c.dir, "--listen", c.listen, "--raft", stopped.Raft)
+		if wantText(t, r.Stderr, c.says); r.Status == 0 {
+			t.Errorf("%+v: it succeeded", c)
+		}
+		if !maps.Equal(notesBefore, fingerprints(t, notes)) || !maps.Equal(nodeBefore, fingerprints(t, stopped.Dir)) {
+			t.Errorf("%+v: files changed", c)
+		}
+	}
+	check(t, stopped.Start())
+	x.stopAndVerify()
+}
+
+func TestANodeWithAnotherClustersDirectoryIsKeptOut(t *testing.T) {
+	x := startExchange(t)
+	x.send(market)
+	other := must(local.Start(t.Context(), local.Config{Program: testaid.Program(t, "core")}))(t)
+	defer other.Close()
+	must(other.Agree(t.Context()))(t)
+	check(t, other.Stop())
+
+	node, before := x.Nodes[0], x.agree()
+	check(t, node.Stop())
+	own := node.Dir
+	node.Dir = other.Nodes[0].Dir
+	r := testaid.Run(t, "", "core", "serve", "--id", node.ID, "--data", node.Dir, "--listen", "127.0.0.1:0", "--raft", node.Raft)
+	if wantText(t, r.Stderr, "cluster"); r.Status == 0 {
+		t.Error("it succeeded")
+	}
+	node.Dir = own
+	check(t, node.Start())
+	if after := x.agree(); after.Hash != before.Hash || after.Cluster != before.Cluster {
+		t.Errorf("the cluster went from %+v to %+v", before, after)
+	}
+}
+
+func TestWithoutAQuorumSendSaysSoAndNothingIsApplied(t *testing.T) {
+	x := startExchange(t)
+	x.send(market)
+	before := x.agree()
+	x.Nodes[0].Kill()
+	x.Nodes[1].Kill()
+	testaid.Eventually(t, "the survivor knows that it has no leader", func() bool {
+		status, err := x.Nodes[2].Status(t.Context())
+		return err == nil && status.Leader == "" && !status.Ready
+	})
+	testaid.Eventually(t, "core send reaches the survivor", func() bool {
+		r := testaid.Run(t, order(`"price":"2.20"`), "core", "send", "-", x.Flag(), "--timeout=500ms")
+		if wantText(t, r.Stderr, "Nothing was applied"); r.Status != 1 {
+			t.Fatalf("exit status %d", r.Status)
+		}
+		return strings.Contains(r.Stderr, "no leader")
+	})
+	if r := testaid.Run(t, "", "core", "status", x.Flag(), patient); r.Status != 1 || !strings.Contains(r.Stdout, "not ready") {
+		t.Errorf("core status gave %+v", r)
+	}
+	wantText(t, x.core("book", call45, "--stale"), "2.20")
+	check(t, x.Found(t.Context(), x.Nodes[:2]...))
+	if after := x.agree(); after.Seq != before.Seq {
+		t.Errorf("the seq went from %d to %d", before.Seq, after.Seq)
+	}
+}

@@ -1,0 +1,170 @@
+package cluster
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/json"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"strikebook/internal/testaid"
+	"strikebook/ops/local"
+	"strikebook/protocol"
+)
+
+// patient keeps a verb from giving up on a busy machine.
+var patient = "--timeout=" + testaid.Patience.String()
+
+func must[T any](value T, err error) func(*testing.T) T {
+	return func(t *testing.T) T {
+		t.Helper()
+		check(t, err)
+		return value
+	}
+}
+
+func check(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func wantText(t *testing.T, text string, parts ...string) {
+	t.Helper()
+	for _, part := range parts {
+		if !strings.Contains(text, part) {
+			t.Errorf("%q is not in:\n%s", part, text)
+		}
+	}
+}
+
+func decode[T any](t *testing.T, text string) (value T) {
+	t.Helper()
+	if err := json.Unmarshal([]byte(text), &value); err != nil {
+		t.Fatalf("%v in %.500s", err, text)
+	}
+	return value
+}
+
+func writeFile(t *testing.T, text string) string {
+	path := filepath.Join(t.TempDir(), "commands.jsonl")
+	check(t, os.WriteFile(path, []byte(text), 0o600))
+	return path
+}
+
+// An exchange is a local cluster that lasts as long as its test.
+type exchange struct {
+	*local.Cluster
+	t *testing.T
+}
+
+func startExchange(t *testing.T, flags ...string) exchange {
+	t.Parallel()
+	cluster := must(local.Start(t.Context(), local.Config{Program: testaid.Program(t, "core"), Flags: flags}))(t)
+	t.Cleanup(func() {
+		for _, node := range cluster.Nodes {
+			if log, _ := os.ReadFile(node.Log); t.Failed() {
+				t.Logf("the log of %s ends:\n%s", node.ID, log[max(len(log)-3000, 0):])
+			}
+		}
+		check(t, cluster.Close())
+	})
+	return exchange{cluster, t}
+}
+
+// core runs a verb that must succeed against the running nodes.
+func (x exchange) core(args ...string) string {
+	x.t.Helper()
+	return testaid.Output(x.t, "", "core", append(args, x.Flag(), patient)...)
+}
+
+// send applies commands, which the exchange must accept, and returns their events.
+func (x exchange) send(commands string) []protocol.Event {
+	x.t.Helper()
+	events := parseEvents(x.t, x.core("send", writeFile(x.t, commands), "--json"))
+	for _, e := range events {
+		if e.Kind == protocol.EventRejected {
+			x.t.Fatalf("seq %d was refused: %s", e.Seq, e.Message)
+		}
+	}
+	return events
+}
+
+func parseEvents(t *testing.T, lines string) (events []protocol.Event) {
+	for line := range strings.Lines(lines) {
+		events = append(events, decode[protocol.Event](t, line))
+	}
+	return events
+}
+
+func (x exchange) leader() *local.Node { return must(x.Leader(x.t.Context()))(x.t) }
+
+func (x exchange) agree() protocol.Status { return must(x.Agree(x.t.Context()))(x.t)[0] }
+
+// powerCut kills all the nodes at once, and starts them again.
+func (x exchange) powerCut() {
+	x.Kill()
+	check(x.t, x.Found(x.t.Context(), x.Nodes...))
+}
+
+// stopAndVerify checks that each directory replays, from seq 1, to the hash of the live cluster.
+func (x exchange) stopAndVerify() {
+	x.t.Helper()
+	live := x.agree()
+	check(x.t, x.Stop())
+	for _, node := range x.Nodes {
+		type verdict struct {
+			OK       bool
+			Seq      uint64
+			Hash     string
+			Commands uint64
+		}
+		got := decode[verdict](x.t, testaid.Output(x.t, "", "replay", "verify", node.Dir, "--json"))
+		if want := (verdict{true, live.Seq, live.Hash, live.Seq}); got != want {
+			x.t.Errorf("%s verifies as %+v, want %+v", node.ID, got, want)
+		}
+	}
+}
+
+// A job is core running in the background. It waits when nobody reads its output.
+type job struct {
+	*exec.Cmd
+	t      *testing.T
+	stdout *bufio.Reader
+	stderr bytes.Buffer
+}
+
+func startJob(t *testing.T, args ...string) *job {
+	j := &job{Cmd: exec.CommandContext(t.Context(), testaid.Program(t, "core"), args...), t: t}
+	j.stdout, j.Stderr = bufio.NewReader(must(j.StdoutPipe())(t)), &j.stderr
+	check(t, j.Start())
+	t.Cleanup(func() { _ = j.Wait() })
+	return j
+}
+
+func (j *job) read(lines int) string {
+	var text strings.Builder
+	for range lines {
+		line, err := j.stdout.ReadString('\n')
+		if err != nil {
+			j.t.Fatalf("%s ended early (%v): %s", j.Args[1], j.Wait(), &j.stderr)
+		}
+		text.WriteString(line)
+	}
+	return text.String()
+}
+
+// finish returns the rest of the output, once the job has ended with that status.
+func (j *job) finish(status int) string {
+	j.t.Helper()
+	rest := must(io.ReadAll(j.stdout))(j.t)
+	if err := j.Wait(); j.ProcessState.ExitCode() != status {
+		j.t.Fatalf("%s ended with %v, want status %d: %s", j.Args[1], err, status, &j.stderr)
+	}
+	return string(rest)
+}

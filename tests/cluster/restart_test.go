@@ -1,0 +1,128 @@
+package cluster
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"strikebook/internal/testaid"
+	"strikebook/ops/load"
+	"strikebook/protocol"
+)
+
+const (
+	call45 = "XYZ990116C00045000"
+	call50 = "XYZ990116C00050000"
+
+	// The legs make the 45/50 spread 0.80 bid, 1.20 offered.
+	market = `{"type":"class","class":"XYZ","algorithm":"price_time","market_makers":["MM1","MM2"],"coa_interval":"3s"}
+{"type":"list","symbols":["` + call45 + `","` + call50 + `"]}
+{"type":"quote","firm":"MM1","symbol":"` + call45 + `","bid":"2.00","bid_qty":100,"ask":"2.20","ask_qty":100}
+{"type":"quote","firm":"MM1","symbol":"` + call50 + `","bid":"1.00","bid_qty":100,"ask":"1.20","ask_qty":100}
+`
+)
+
+func spread(firm, id, side string, qty int, more string) string {
+	other := map[string]string{"buy": "sell", "sell": "buy"}[side]
+	return fmt.Sprintf(`{"type":"complex","firm":%q,"id":%q,"origin":"broker_dealer","qty":%d,%s,"legs":[{"symbol":%q,"side":%q},{"symbol":%q,"side":%q}]}`+"\n",
+		firm, id, qty, more, call45, side, call50, other)
+}
+
+// fills lists the complex fills of those who bought.
+func fills(events []protocol.Event) string {
+	var list []string
+	for _, e := range events {
+		if e.Kind == protocol.EventComplexFill && e.Price.Value > 0 {
+			list = append(list, fmt.Sprintf("%s/%s %d at %s", e.Firm, e.ID, e.Qty, e.Price.Value))
+		}
+	}
+	return strings.Join(list, ", ")
+}
+
+func TestGTCSpreadsKeepTheirPriorityThroughAPowerCutACloseAndASnapshot(t *testing.T) {
+	x := startExchange(t)
+	const gtc = `"price":"1.00","tif":"gtc"`
+	x.send(market + spread("C", "first", "buy", 5, gtc) + spread("D", "day", "buy", 5, `"price":"1.00"`) + spread("A", "second", "buy", 5, gtc))
+
+	sender := startJob(t, "send", writeFile(t, day(8000)+halt), "--json", x.Flag(), patient)
+	acknowledged := sender.read(3000)
+	x.powerCut()
+	acknowledged += sender.finish(0)
+
+	x.send(spread("B", "third", "buy", 5, gtc) + fmt.Sprintf(`{"type":"close","date":%q}`, time.Now().UTC().Format(time.DateOnly)))
+	closed := x.agree()
+	x.core("snapshot")
+	x.powerCut()
+	if restored := x.agree(); restored.SnapshotSeq != closed.Seq || restored.Hash != closed.Hash {
+		t.Errorf("the nodes came back as %+v, not from the snapshot at seq %d", restored, closed.Seq)
+	}
+	got := fills(x.send(`{"type":"open"}` + "\n" + spread("S", "seller", "sell", 12, `"price":"-1.00"`)))
+	if want := "C/first 5 at 1.00, A/second 5 at 1.00, B/third 2 at 1.00"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+
+	x.stopAndVerify()
+	held := map[string]bool{}
+	for line := range strings.Lines(testaid.Output(t, "", "replay", "events", x.Nodes[0].Dir, "--json")) {
+		held[line] = true
+	}
+	for line := range strings.Lines(acknowledged) {
+		if !held[line] {
+			t.Fatalf("the journal lacks the acknowledged event %s", line)
+		}
+	}
+}
+
+func TestASnapshotInMidAuctionRestoresToTheSameOutcome(t *testing.T) {
+	x := startExchange(t)
+	x.send(market)
+	c := x.Client()
+	defer c.Close()
+	var started protocol.Event
+	var running protocol.AuctionsView
+	// On a slow machine an auction can end before the snapshots are taken.
+	testaid.Eventually(t, "the snapshots fall within an auction", func() bool {
+		respond := func(firm string, qty int, price string) string {
+			return fmt.Sprintf(`{"type":"respond","firm":%q,"id":"r","auction":%d,"side":"sell","qty":%d,"price":%q}`+"\n", firm, started.Auction+1, qty, price)
+		}
+		events := x.send(market + spread("BRK", fmt.Sprint(started.Auction), "buy", 30, `"price":"1.20","coa":true`) + respond("MM1", 10, "1.10") + respond("MM2", 50, "1.15"))
+		started = must(load.AuctionStart(protocol.Reply{Events: events}))(t)
+		x.agree()
+		x.core("snapshot")
+		running = must(c.Auctions(t.Context()))(t)
+		return len(running.Auctions) == 1
+	})
+	x.powerCut()
+	outcome := must(load.AuctionOutcome(t.Context(), c, started, started.At.UTC()))(t)
+	id := started.Auction - 1
+	if got, want := fills(outcome), fmt.Sprintf("BRK/%d 10 at 1.10, BRK/%d 20 at 1.15", id, id); got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+	if status := x.agree(); status.SnapshotSeq != running.Seq {
+		t.Errorf("the nodes came back from seq %d, not from the snapshot at %d", status.SnapshotSeq, running.Seq)
+	}
+	x.stopAndVerify() // a replay from seq 1, with no snapshot, gives the same
+}
+
+func TestANodeThatMissedSeveralSnapshotsCatchesUpWithAllOfHistory(t *testing.T) {
+	x := startExchange(t, "--trailing-entries=1")
+	x.send(market)
+	absent := x.leader()
+	absent.Kill()
+	for round := range 4 {
+		for i := range 3 {
+			x.send(spread("BRK", fmt.Sprint(round, ".", i), "buy", 1, `"price":"1.20"`))
+		}
+		x.agree()
+		for _, node := range x.Running() {
+			x.core("snapshot", node.ID)
+		}
+	}
+	check(t, absent.Start())
+	x.agree()
+	if status := must(absent.Status(t.Context()))(t); status.SnapshotSeq == 0 {
+		t.Error("it caught up without a snapshot, so this test shows nothing")
+	}
+	x.stopAndVerify()
+}
