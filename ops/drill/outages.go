@@ -51,6 +51,7 @@ func (s *stage) leaderKilled(ctx context.Context) error {
 	if err := s.restart(ctx, leader); err != nil {
 		return err
 	}
+	s.mended()
 	events, err := load.AuctionOutcome(ctx, s.client, started, s.struck)
 	if err != nil {
 		return err

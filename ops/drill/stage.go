@@ -1,6 +1,7 @@
 package drill
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -76,7 +77,7 @@ func (s *stage) perform(ctx context.Context, d Drill) (err error) {
 	if err := s.cluster.AwaitReady(ctx); err != nil {
 		return err
 	}
-	s.result.Whole = load.Millis(time.Since(s.struck))
+	s.mended()
 	if err := s.awaitTrading(ctx); err != nil {
 		return err
 	}
@@ -107,6 +108,11 @@ func (s *stage) set(ctx context.Context) error {
 
 // strike notes the moment of the harm.
 func (s *stage) strike() { s.struck = time.Now() }
+
+// mended notes the first moment at which three nodes served again.
+func (s *stage) mended() {
+	s.result.Whole = cmp.Or(s.result.Whole, load.Millis(time.Since(s.struck)))
+}
 
 // awaitTrading returns when the cluster has acknowledged a quarter of a second's
 // load, all of it sent after this call.

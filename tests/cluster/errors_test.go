@@ -31,7 +31,7 @@ func TestUnreadableInputIsNamedAndChangesNothing(t *testing.T) {
 		{`{"type":"order",`, "JSON", http.StatusBadRequest},
 		{order(`"prise":"2.20"`), "prise", http.StatusBadRequest},
 		{order(`"price":"two"`), "price", http.StatusBadRequest},
-		{order(`"price":"2.20"` + strings.Repeat(" ", 5<<20)), "at most", http.StatusRequestEntityTooLarge},
+		{order(`"price":"2.20"` + strings.Repeat(" ", 5<<20)), " bytes", http.StatusRequestEntityTooLarge},
 	} {
 		r := testaid.Run(t, order(`"price":"2.20"`)+c.input, "core", "send", "-", x.Flag(), patient)
 		if wantText(t, r.Stderr, "standard input:2:", c.says); r.Status != 2 {
@@ -107,10 +107,15 @@ func TestANodeWithAnotherClustersDirectoryIsKeptOut(t *testing.T) {
 	check(t, node.Stop())
 	own := node.Dir
 	node.Dir = other.Nodes[0].Dir
-	r := testaid.Run(t, "", "core", "serve", "--id", node.ID, "--data", node.Dir, "--listen", "127.0.0.1:0", "--raft", node.Raft)
-	if wantText(t, r.Stderr, "cluster"); r.Status == 0 {
-		t.Error("it succeeded")
+	check(t, os.Remove(node.Log))
+	check(t, node.Start())
+	testaid.Eventually(t, "the node says that its directory is wrong", func() bool {
+		return strings.Contains(string(must(os.ReadFile(node.Log))(t)), "directory")
+	})
+	if status, _ := node.Status(t.Context()); status.Ready || status.Seq > 0 {
+		t.Errorf("it took part: %+v", status)
 	}
+	node.Kill()
 	node.Dir = own
 	check(t, node.Start())
 	if after := x.agree(); after.Hash != before.Hash || after.Cluster != before.Cluster {
@@ -133,7 +138,7 @@ func TestWithoutAQuorumSendSaysSoAndNothingIsApplied(t *testing.T) {
 		if wantText(t, r.Stderr, "Nothing was applied"); r.Status != 1 {
 			t.Fatalf("exit status %d", r.Status)
 		}
-		return strings.Contains(r.Stderr, "no leader")
+		return strings.Contains(r.Stderr, "voters")
 	})
 	if r := testaid.Run(t, "", "core", "status", x.Flag(), patient); r.Status != 1 || !strings.Contains(r.Stdout, "not ready") {
 		t.Errorf("core status gave %+v", r)
