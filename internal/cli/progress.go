@@ -16,7 +16,7 @@ const (
 )
 
 // Progress shows how far long work has come: as a bar on a terminal, and
-// elsewhere as a line every two seconds. Short work shows nothing. Add and Set
+// elsewhere as a line now and then. Short work shows nothing. Add and Set
 // are one atomic write, so a hot loop may call them.
 type Progress struct {
 	done atomic.Int64
@@ -61,7 +61,12 @@ func (p *Progress) Set(done int64) { p.done.Store(done) }
 func (p *Progress) Done() { p.stop() }
 
 func progressLine(w io.Writer, doing string, total int64) func(int64) {
+	ticks, next := 0, 1
 	return func(done int64) {
+		if ticks++; ticks < next {
+			return
+		}
+		next += 1 + ticks/4 // ever further apart, so that hours of work do not flood a log
 		if total > 0 {
 			fmt.Fprintf(w, "%s: %s of %s\n", doing, Count(done), Count(total))
 		} else {
