@@ -58,7 +58,7 @@ func credentialAddCommand(file *string) *cobra.Command {
 	cmd.Flags().StringSliceVar(&roles, "roles", nil, "any of trader, floor, feed, operator; with none, it can only read")
 	cmd.Flags().StringSliceVar(&credential.Firms, "firms", nil, "the firms that it acts for, and whose orders it sees")
 	cmd.Flags().StringSliceVar(&credential.Origins, "origins", nil, "any of customer, broker_dealer, market_maker")
-	cmd.Flags().IntVar(&credential.Rate, "rate", access.DefaultRate, "commands and requests a second, on each node")
+	cmd.Flags().IntVar((*int)(&credential.Rate), "rate", access.DefaultRate, "commands and requests a second, on each node")
 	return cmd
 }
 

@@ -40,11 +40,13 @@ func ReadText(path string) ([]byte, error) {
 // Decode reads text into v. Keys match a struct's fields in any letter case,
 // and one that matches none is an error.
 func Decode(name string, text []byte, v any) error {
+	// A comment saved in an old code page does no harm; check refuses a value that was.
+	text = bytes.ToValidUTF8(text, []byte(lostCharacter))
 	var tree map[string]any
 	if err := toml.Unmarshal(text, &tree); err != nil {
 		return explain(name, text, err)
 	}
-	if err := checkTwins(tree); err != nil {
+	if err := check(tree); err != nil {
 		return fmt.Errorf("%s: %w", name, err)
 	}
 	return explain(name, text, toml.NewDecoder(bytes.NewReader(text)).DisallowUnknownFields().Decode(v))
@@ -53,10 +55,17 @@ func Decode(name string, text []byte, v any) error {
 // Key gives the one spelling of a key: lower case, with hyphens.
 func Key(key string) string { return strings.ReplaceAll(strings.ToLower(key), "_", "-") }
 
-// checkTwins refuses two spellings of one key, where the last would silently win.
-func checkTwins(value any) error {
+const lostCharacter = "\uFFFD"
+
+// check refuses text that was not UTF-8, and two spellings of one key, where
+// the last would silently win.
+func check(value any) error {
 	var children []any
 	switch value := value.(type) {
+	case string:
+		if strings.Contains(value, lostCharacter) {
+			return fmt.Errorf("the value %.64q is in some old code page; save the file as UTF-8", value)
+		}
 	case []any:
 		children = value
 	case map[string]any:
@@ -70,7 +79,7 @@ func checkTwins(value any) error {
 		}
 	}
 	for _, child := range children {
-		if err := checkTwins(child); err != nil {
+		if err := check(child); err != nil {
 			return err
 		}
 	}
@@ -91,6 +100,9 @@ func explain(name string, text []byte, err error) error {
 	}
 	line, _ := bad.Position()
 	cause := strings.TrimPrefix(bad.Error(), "toml: ")
+	if strings.HasPrefix(cause, "cannot decode TOML") { // the rest names our Go types
+		return fmt.Errorf("%s:%d: the value is of the wrong type; text goes in quotes, and a list in brackets", name, line)
+	}
 	if lines := bytes.SplitN(text, []byte("\n"), line+1); line >= 1 && line <= len(lines) {
 		cause += hint(string(lines[line-1]))
 	}

@@ -41,7 +41,10 @@ func applyText(flags *pflag.FlagSet, path string, text []byte) error {
 			return fmt.Errorf(`%s: unknown key %.64q; the keys are the flags that "core serve --help" lists`, path, written)
 		}
 		value, err := flagText(settings[written], known.Lookup(key).Value.Type())
-		if slices.Contains(pathKeys, key) && value != "" && !filepath.IsAbs(value) {
+		if err == nil && value == "" {
+			continue // as with an empty variable
+		}
+		if slices.Contains(pathKeys, key) && !filepath.IsAbs(value) {
 			value = filepath.Join(filepath.Dir(path), value)
 		}
 		if err == nil && known.Set(key, value) != nil {

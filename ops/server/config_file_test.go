@@ -41,6 +41,8 @@ func TestAConfigFileMeansTheSameHoweverItWasSaved(t *testing.T) {
 	for name, text := range map[string]string{
 		"clean": cleanFile, "byte-order mark": "\uFEFF" + cleanFile, "CRLF": crlf, "UTF-16LE": little, "UTF-16BE, unmarked": big,
 		"CR":                 strings.ReplaceAll(cleanFile, "\n", "\r"),
+		"an old code page":   "# caf\xe9\n" + cleanFile,
+		"empty values":       cleanFile + "snapshot-bytes = \"\"\nlisten = \"\"\njoin = []",
 		"DOS end":            crlf + "\x1a",
 		"spaces and blanks":  strings.NewReplacer("\n", " \t\n\n  ", `"n1"`, `" n1 "`).Replace(cleanFile),
 		"other spellings":    strings.NewReplacer("id =", "ID =", "tls-ca", "TLS_CA", "max-connections", "Max_Connections").Replace(cleanFile),
@@ -77,6 +79,7 @@ func TestAWrongConfigFileNamesThePlaceAndTheCause(t *testing.T) {
 		`lissen = "a:1"`:            `node.toml: unknown key "lissen"`,
 		`config = "other.toml"`:     `unknown key "config"`,
 		"\nid = n1":                 `node.toml:2: `,
+		"data = \"caf\xe9\"":        "save the file as UTF-8",
 		"id: n1":                    `a line reads key = "text"`,
 		"id = “n1”":                 "use straight quotes",
 		`data = "C:\data"`:          "single quotes",

@@ -154,7 +154,7 @@ func (s *secure) follower() *server.Server {
 }
 
 // traders adds a credential for each firm, and waits until the node knows them.
-func (s *secure) traders(node *server.Server, rate int, firms ...string) []caller {
+func (s *secure) traders(node *server.Server, rate access.Rate, firms ...string) []caller {
 	callers := make([]caller, len(firms))
 	for i, firm := range firms {
 		callers[i] = s.stranger(node).as(must(access.Add(s.path(provision.CredentialsFile), access.Credential{

@@ -29,7 +29,7 @@ func newCaller(credential Credential) *Caller {
 	c.viewer = protocol.Viewer{Operator: slices.Contains(c.Roles, Operator), Firms: c.Firms}
 	c.valid, c.revoke = context.WithCancelCause(context.Background())
 	if c.Rate > 0 {
-		c.limiter = rate.NewLimiter(rate.Limit(c.Rate), c.Rate)
+		c.limiter = rate.NewLimiter(rate.Limit(c.Rate), int(c.Rate))
 	}
 	return c
 }
@@ -47,6 +47,10 @@ func (c *Caller) Bind(parent context.Context) (context.Context, context.CancelFu
 	stop := context.AfterFunc(c.valid, func() { cancel(context.Cause(c.valid)) })
 	return ctx, func() { stop(); cancel(nil) }
 }
+
+// Lapsed returns an error if the credential has been revoked or changed since
+// the caller was authenticated.
+func (c *Caller) Lapsed() error { return context.Cause(c.valid) }
 
 // Need returns an error unless the caller has one of the roles.
 func (c *Caller) Need(roles ...Role) error {

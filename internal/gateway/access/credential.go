@@ -14,6 +14,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"strikebook/protocol"
@@ -30,11 +31,23 @@ const (
 	Operator Role = "operator"
 )
 
-// Rates, in commands or requests a second on one node.
+// Rate is commands or requests a second, on one node.
+type Rate int
+
+// Limits on a credential's rate.
 const (
 	DefaultRate = 10_000
 	MaxRate     = 10_000_000
 )
+
+// UnmarshalText lets a file give the number in quotes or bare.
+func (r *Rate) UnmarshalText(text []byte) error {
+	n, err := strconv.Atoi(strings.ReplaceAll(strings.TrimSpace(string(text)), "_", ""))
+	if *r = Rate(n); err != nil {
+		return fmt.Errorf("rate %.48q must be a whole number", text)
+	}
+	return nil
+}
 
 // Credential is what a node knows of one caller. It never holds the token.
 type Credential struct {
@@ -44,7 +57,7 @@ type Credential struct {
 	Roles   []Role   `toml:"roles" json:"roles"`
 	Firms   []string `toml:"firms,omitempty" json:"firms"`
 	Origins []string `toml:"origins,omitempty" json:"origins"`
-	Rate    int      `toml:"rate" json:"rate"`
+	Rate    Rate     `toml:"rate" json:"rate"`
 }
 
 // Issue gives the credential a new token, and returns it.

@@ -120,6 +120,15 @@ func TestABadFileLeavesTheLastGoodOneInForce(t *testing.T) {
 
 var sampleFile = "[[credential]]\nname = \"a\"\nsha256 = \"" + digest("a") + "\"\nroles = [\"trader\"]\nfirms = [\"F\"]\norigins = [\"customer\"]\n"
 
+func TestACredentialMeansTheSameHoweverItIsSpelt(t *testing.T) {
+	want := must(parse("file", []byte(sampleFile+"rate = 5000")))
+	for _, text := range []string{strings.ToUpper(sampleFile) + "RATE = 5_000", sampleFile + `rate = "5000" # caf` + "\xe9"} {
+		if got, err := parse("file", []byte(text)); err != nil || !reflect.DeepEqual(got, want) || got[0].Rate != 5000 {
+			t.Errorf("%s\ngave %+v, %v", text, got, err)
+		}
+	}
+}
+
 func TestAWrongCredentialIsRefusedWithItsCause(t *testing.T) {
 	for _, c := range []struct{ from, to, want string }{
 		{"firms", "firm", `file:5: unknown key "credential.firm"`},
@@ -131,6 +140,8 @@ func TestAWrongCredentialIsRefusedWithItsCause(t *testing.T) {
 		{digest("a"), "sb_ABC", "not the token itself"},
 		{`"a"`, `"local"`, "that name is kept"},
 		{"roles", "rate = -1\nroles", "rate -1 must be"},
+		{"roles", "rate = \"1,000\"\nroles", `file:4: rate "1,000" must be a whole number`},
+		{`["F"]`, `"F"`, "file:5: the value is of the wrong type"},
 		{"roles", "Name = \"b\"\nroles", `"Name" and "name" are the same key`},
 		{"[[credential]]", sampleFile + "[[credential]]", "already a credential named a"},
 		{"[[credential]]\nname = \"a\"", sampleFile + "[[credential]]\nname = \"b\"", "a and b have the same token"},

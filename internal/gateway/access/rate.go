@@ -21,8 +21,8 @@ func (c *Caller) Spend(n int) error {
 		return &protocol.Error{Code: protocol.CodeRateLimited, Message: fmt.Sprintf(
 			"credential %s is over its rate of %d a second; try again in %s", c.Name, c.Rate, debt.Round(time.Millisecond)+time.Millisecond)}
 	}
-	for now := time.Now(); n > 0; n -= c.Rate {
-		c.limiter.ReserveN(now, min(n, c.Rate))
+	for now, burst := time.Now(), int(c.Rate); n > 0; n -= burst {
+		c.limiter.ReserveN(now, min(n, burst))
 	}
 	return nil
 }
