@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os/signal"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -43,13 +45,13 @@ overrides the config file.`,
 }
 
 func serve(cmd *cobra.Command, config server.Config) error {
+	signal.Ignore(syscall.SIGPIPE) // a node must not stop trading because nobody reads its output
 	node, err := server.Start(config)
 	if errors.As(err, new(server.ConfigError)) {
 		return cli.Usage(err)
 	} else if err != nil {
 		return err
 	}
-	// A node must not stop trading because nobody reads its standard output.
 	_ = cli.Print(cmd, map[string]string{"id": config.ID, "url": node.URL(), "raft": node.RaftAddress(), "fix": node.FIXAddress()}, func(w io.Writer) error {
 		doors := node.URL()
 		if node.FIXAddress() != "" {

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
+	"golang.org/x/time/rate"
 
 	"strikebook/internal/gateway/access"
 	"strikebook/protocol"
@@ -25,7 +26,7 @@ type Limits struct {
 	Connections int // TCP connections on the client port
 	Requests    int // requests being served
 	Sessions    int // event feeds, binary connections and FIX sessions
-	MemoryBytes int // for commands in flight, and their replies
+	MemoryBytes int // for commands in flight, their replies, and views being sent
 
 	HeaderTimeout time.Duration // for a TLS handshake, and for a request's headers
 	PeerTimeout   time.Duration // for a body or frame to arrive, or a write to be taken
@@ -49,6 +50,8 @@ type Gateway struct {
 
 	Requests, Sessions, Memory *Quota
 	Metrics                    Metrics
+
+	denials rate.Sometimes
 }
 
 // New sets up the quotas, and registers the doors' metrics.
@@ -57,10 +60,19 @@ func New(node *raftfsm.Node, keys *access.Keyring, limits Limits, log *slog.Logg
 		Node: node, ID: node.Status().ID, Keys: keys, Log: log, Limits: limits,
 		Requests: newQuota("requests at once", limits.Requests),
 		Sessions: newQuota("feeds, binary connections and FIX sessions", limits.Sessions),
-		Memory:   newQuota("bytes of commands in flight", limits.MemoryBytes),
+		Memory:   newQuota("bytes in flight", limits.MemoryBytes),
 	}
-	g.Metrics = newMetrics(g, registry)
+	g.Metrics, g.denials.Interval = newMetrics(g, registry), 10*time.Second
 	return g
+}
+
+// NoteError counts an error that a door gave the caller at an address. Of the
+// denials it logs a sample, so that strangers cannot fill the log.
+func (g *Gateway) NoteError(err *protocol.Error, address string) {
+	g.Metrics.CountError(err)
+	if err.Code == protocol.CodeUnauthorized || err.Code == protocol.CodeForbidden {
+		g.denials.Do(func() { g.Log.Warn("a caller was denied", "address", address, "reason", err.Message) })
+	}
 }
 
 // CommandCost is what one command holds of Memory besides its own bytes: its

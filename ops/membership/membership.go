@@ -15,7 +15,11 @@ import (
 	"strikebook/protocol"
 )
 
-const pollInterval = 100 * time.Millisecond
+const (
+	pollInterval = 100 * time.Millisecond
+	// caughtUpLag is not zero, since members hear of each other a moment late.
+	caughtUpLag = 100_000
+)
 
 // find returns a member from a status.
 func find(status protocol.Status, id string) (protocol.Member, bool) {
@@ -27,8 +31,8 @@ func find(status protocol.Status, id string) (protocol.Member, bool) {
 }
 
 // Add makes a running node a member, or changes one's vote or address. It
-// returns once the node has its vote, or as a standby has first been heard
-// from, and whichever member it replaces has left. Meanwhile it calls waiting
+// returns once the node has caught up, has its vote unless it is a standby,
+// and whichever member it replaces has left. Meanwhile it calls waiting
 // with the member as it stands. If ctx ends first, the cluster still goes on.
 func Add(ctx context.Context, c *client.Client, joiner protocol.Joiner, waiting func(protocol.Member)) (protocol.Status, error) {
 	if err := c.Do(ctx, http.MethodPost, "/v1/members", joiner, nil); err != nil {
@@ -44,7 +48,7 @@ func Add(ctx context.Context, c *client.Client, joiner protocol.Joiner, waiting 
 			waiting(member)
 		}
 		_, lingers := find(status, joiner.Replaces)
-		return member.Suffrage == wanted && member.Role != protocol.RoleUnreachable && !lingers
+		return member.Suffrage == wanted && member.Role != protocol.RoleUnreachable && member.Lag <= caughtUpLag && !lingers
 	})
 }
 
@@ -64,7 +68,9 @@ func Transfer(ctx context.Context, c *client.Client, id string) (protocol.Status
 	if err := c.Do(ctx, http.MethodPost, "/v1/leader", map[string]string{"id": id}, nil); err != nil {
 		return protocol.Status{}, err
 	}
-	status, err := await(ctx, c, func(protocol.Status) bool { return true })
+	status, err := await(ctx, c, func(status protocol.Status) bool { // until the old leader is known to have stepped down
+		return !slices.ContainsFunc(status.Members, func(m protocol.Member) bool { return (m.Role == protocol.RoleLeader) != (m.ID == status.Leader) })
+	})
 	if err == nil && id != "" && status.Leader != id {
 		err = fmt.Errorf("%s won the election that followed, not %s; try again", status.Leader, id)
 	}

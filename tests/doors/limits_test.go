@@ -74,7 +74,7 @@ func TestOneCredentialCannotTakeMoreThanItsShare(t *testing.T) {
 
 	held := []net.Conn{hog.follow("").conn, hog.connect().conn, hog.stallBody(1, 9), hog.stallBody(1, 9)}
 	last.awaitMetric(`strikebook_door_quota_ratio{quota="requests"}`, func(v float64) bool { return v == 0.25 })
-	hog.get("/v1/events").refused(http.StatusTooManyRequests, protocol.CodeRateLimited, "2 feeds and binary connections")
+	hog.get("/v1/events").refused(http.StatusTooManyRequests, protocol.CodeRateLimited, "2 feeds")
 	hog.get("/v1/orders").refused(http.StatusTooManyRequests, protocol.CodeRateLimited, "2 requests at once")
 	for _, firm := range firms[1:4] {
 		held = append(held, firm.follow("").conn, firm.follow("").conn)

@@ -1,6 +1,7 @@
 package doors
 
 import (
+	"bufio"
 	"crypto/tls"
 	"fmt"
 	"io"
@@ -102,6 +103,9 @@ func TestRevokingACredentialEndsItsFeedsAndConnections(t *testing.T) {
 	s := startSecure(t, 1, patient())
 	firms := s.traders(s.nodes[0], 0, "GONE", "STAY")
 	feed, session, kept := firms[0].follow(""), firms[0].connect(), firms[1].connect()
+	late := order("GONE", "late", "buy", "1.00")
+	slow := firms[0].stallBody(0, len(late))
+	firms[1].awaitMetric(`strikebook_door_quota_ratio{quota="memory"}`, func(v float64) bool { return v > 0 })
 	must(0, access.Revoke(s.path(provision.CredentialsFile), "gone"))
 
 	if _, last := feed.rest(); !strings.Contains(last.data, "credential gone was revoked") {
@@ -109,6 +113,10 @@ func TestRevokingACredentialEndsItsFeedsAndConnections(t *testing.T) {
 	}
 	session.wantGoodbye(protocol.CodeUnauthorized, "revoked")
 	firms[0].get("/v1/status").refused(http.StatusUnauthorized, protocol.CodeUnauthorized)
+	must(io.WriteString(slow, late))
+	if line := must(bufio.NewReader(slow).ReadString('\n')); !strings.Contains(line, "401") {
+		t.Errorf("a body that came after the revocation got %s", line)
+	}
 	kept.send(frameOf(order("STAY", "a", "buy", "1.00")))
 	if reply := kept.read(1)[0]; reply.Seq != 3 {
 		t.Errorf("the other firm got %+v", reply)
@@ -132,6 +140,21 @@ func TestARateLimitStopsOneCredentialOnBothDoors(t *testing.T) {
 	}
 	firms[0].get("/v1/status").want(http.StatusOK)
 	firms[1].post("/v1/commands", order("CALM", "a", "buy", "1.00")).want(http.StatusOK, `"seq":1003`)
+}
+
+func TestALargeViewIsChargedByItsSize(t *testing.T) {
+	t.Parallel()
+	s := startSecure(t, 1, patient())
+	orders := make([]string, 3000)
+	for i := range orders {
+		orders[i] = order("READ", fmt.Sprint(i), "buy", "1.00")
+	}
+	s.operator(s.nodes[0]).post("/v1/commands", array(orders...)).want(http.StatusOK)
+	reader := s.traders(s.nodes[0], 2, "READ")[0]
+	reader.get("/v1/orders?limit=3000").want(http.StatusOK)
+	if a := reader.get("/v1/orders").refused(http.StatusTooManyRequests, protocol.CodeRateLimited); len(a.header.Get("Retry-After")) < 3 {
+		t.Errorf("Retry-After is %q", a.header.Get("Retry-After"))
+	}
 }
 
 func TestAPageFromElsewhereCannotUseALoopbackNode(t *testing.T) {

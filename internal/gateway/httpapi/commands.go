@@ -61,6 +61,9 @@ func (a *API) readCommands(r *request, take func(bytes int) error) (commands []p
 	if err != nil {
 		return nil, false, err
 	}
+	if err := r.caller.Lapsed(); err != nil { // a body may be held back past a revocation
+		return nil, false, err
+	}
 	// Parsing is most of the work, so a node that is full refuses before it.
 	guess := min(len(body)/leastBytes, wire.MaxCommands)
 	if err := take(guess * gateway.CommandCost); err != nil {

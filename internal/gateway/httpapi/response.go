@@ -45,7 +45,7 @@ type errorBody struct {
 // writeError answers with err. The caller is nil if it is not known.
 func (a *API) writeError(w http.ResponseWriter, r *http.Request, caller *access.Caller, err error) {
 	explained := gateway.Explain(r.Context(), err, false)
-	a.Metrics.CountError(explained)
+	a.NoteError(explained, r.RemoteAddr)
 	status, known := statusOf[explained.Code]
 	if !known {
 		status = http.StatusInternalServerError

@@ -2,9 +2,11 @@ package httpapi
 
 import (
 	"cmp"
+	"encoding/json"
 	"errors"
 	"net/http"
 
+	"strikebook/internal/gateway"
 	"strikebook/matching"
 	"strikebook/protocol"
 	"strikebook/state"
@@ -25,7 +27,19 @@ func (a *API) read(w http.ResponseWriter, r *request, look func(*state.Machine) 
 	if refusal != nil {
 		return refusal
 	}
-	return a.writeJSON(w, view)
+	body, err := json.Marshal(view)
+	if err != nil {
+		return err
+	}
+	// A large view held matching up, and its reader may be slow to take it.
+	_ = r.caller.Spend(len(body) / gateway.CommandCost) // a debt stops the next request, not this one
+	held := min(len(body), a.Memory.Share())
+	if err := a.Memory.Take(r.caller, held); err != nil {
+		return err
+	}
+	defer a.Memory.Give(r.caller, held)
+	a.write(w, http.StatusOK, body)
+	return nil
 }
 
 func (a *API) view(w http.ResponseWriter, r *request, look func(*matching.Exchange) (any, error)) error {

@@ -42,7 +42,7 @@ func (w *writer) answer(t turn) *protocol.Error {
 	var replies []protocol.Reply
 	switch {
 	case t.refusal != nil:
-		w.Metrics.CountError(t.refusal)
+		w.NoteError(t.refusal, w.conn.RemoteAddr().String())
 		replies = []protocol.Reply{{Error: t.refusal}}
 	case t.proposal != nil:
 		var failure *protocol.Error
@@ -97,7 +97,7 @@ func (w *writer) flush() {
 }
 
 func (w *writer) sayGoodbye(cause *protocol.Error) {
-	w.Metrics.CountError(cause)
+	w.NoteError(cause, w.conn.RemoteAddr().String())
 	w.out.Begin(wire.Goodbye)
 	w.out.Add(&protocol.Reply{Error: cause})
 	w.out.End()
