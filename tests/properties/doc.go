@@ -5,7 +5,7 @@
 // command file, which replay run accepts. A plain go test tries a fixed few
 // flows; this tries many new ones:
 //
-//	go test ./tests/properties -rapid.checks=2000 -rapid.seed=0
+//	go test ./tests/properties -rapid.checks=2000 -rapid.seed=0 -timeout=2h
 //
 // and this fuzzes the machine with any command that passes validation:
 //

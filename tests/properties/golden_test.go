@@ -16,6 +16,10 @@ import (
 // goldenHash is the chain hash of testdata/golden.jsonl.gz, a frozen random flow
 // of every command type. If a change to the exchange moves it, journals that
 // exist would replay differently: such a change needs a new rules version.
+//
+// To check a 32-bit build:
+//
+//	GOARCH=arm go test -exec qemu-arm ./tests/properties -run OneJournal
 const goldenHash = "3b8e0807cc2a53e7bd4fda1951bf90e35557d3fa52434f444011ea64cb9e2df6"
 
 func TestOneJournalGivesOneHashAtAnyBatchingParallelismAndTimeZone(t *testing.T) {
