@@ -18,7 +18,7 @@ type firm struct {
 }
 
 func (f *firm) find(id string, h roster.Hash) *order {
-	return f.orders.Find(h, func(o *order) bool { return o.id == id })
+	return f.orders.Find(h, func(o *order) bool { return o.id == id && !o.isQuote })
 }
 
 // directory finds firms by name.
@@ -58,8 +58,8 @@ func (d *directory) sweep() {
 func eachOrder(firms []*firm) iter.Seq[*order] {
 	return func(yield func(*order) bool) {
 		for _, f := range firms {
-			for _, o := range f.orders.Slots() {
-				if o != nil && !yield(o) {
+			for o := range f.orders.All() {
+				if !yield(o) {
 					return
 				}
 			}

@@ -21,7 +21,7 @@ type order struct {
 	level      *level
 	prev, next *order
 	auction    *auction // the one that it is in, held for, or answers
-	ticket     roster.Ticket
+	hash       roster.Hash
 	page       *slab.Page[order, orderImage]
 }
 
@@ -143,7 +143,8 @@ func (x *Exchange) admit(o *order, n name) {
 
 func (x *Exchange) enrol(o *order, h roster.Hash) {
 	x.live++
-	o.ticket = o.firm.orders.Add(h, o)
+	o.hash = h
+	o.firm.orders.Add(h, o)
 	o.firm.ordersOf[o.origin&3]++
 	if o.strategy != nil {
 		o.strategy.orders++
@@ -153,7 +154,7 @@ func (x *Exchange) enrol(o *order, h roster.Hash) {
 // retire ends an order's life. Its fields stay readable until the command ends.
 func (x *Exchange) retire(o *order) {
 	x.live--
-	o.firm.orders.Remove(o.ticket)
+	o.firm.orders.Remove(o.hash, o)
 	o.firm.ordersOf[o.origin&3]--
 	switch {
 	case o.isQuote:

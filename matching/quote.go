@@ -80,7 +80,7 @@ func (x *Exchange) enterQuote(c *protocol.Quote) *refusal {
 	if r := b.checkQuote(c, &want); r != nil {
 		return r
 	}
-	n := name{firm: x.firms.get(c.Firm), hash: roster.Unlisted}
+	n := name{firm: x.firms.get(c.Firm)}
 	old := b.entriesOf(n.firm)
 	if r := x.checkRoom(want.count() - countEntries(old)); r != nil {
 		return r
@@ -98,7 +98,7 @@ func (x *Exchange) enterQuote(c *protocol.Quote) *refusal {
 		case w.qty == 0:
 			continue
 		case o == nil:
-			n.id = entryIDs[i]
+			n.id, n.hash = entryIDs[i], roster.Scatter(x.arrivals)
 			o = x.newOrder(n, w.limit, w.qty)
 			o.book, o.side, o.origin, o.isQuote = b, entrySide(i), protocol.MarketMaker, true
 			x.admit(o, n)

@@ -1,125 +1,105 @@
 // Package roster holds one firm's live orders and finds them by id.
 //
-// It does the work of a map in about a third of the time and memory: an id is
-// hashed once in an order's life and once for each search, and the index holds
-// no keys. The hash is seeded at random so that a firm cannot choose colliding
-// ids; it decides only where the index keeps a slot, never a result or the
-// order of Slots.
+// It is a hash table that holds no keys, and that hashes an id once in an
+// order's life and once for each search, where a map would do so four times.
+// Like a map's, the hash is seeded at random so that a firm cannot choose ids
+// that collide; and as with a map, the order of All must never reach a result.
 package roster
 
-import "hash/maphash"
+import (
+	"hash/maphash"
+	"iter"
+)
 
 var seed = maphash.MakeSeed()
 
-// Hash stands for an id in the index.
+// Hash stands for an id.
 type Hash uint32
 
-// HashOf hashes an id. It is never Unlisted.
-func HashOf(id string) Hash { return Hash(maphash.String(seed, id)) | 1<<31 }
+// HashOf hashes an id.
+func HashOf(id string) Hash { return Hash(maphash.String(seed, id)) }
 
-// Unlisted is the hash of a member that is never searched for.
-const Unlisted Hash = 0
-
-// Ticket is what Add gives and Remove takes back.
-type Ticket struct {
-	hash Hash
-	slot uint32
-}
+// Scatter hashes a number, for a member that is never searched for.
+func Scatter(n int64) Hash { return Hash(maphash.Comparable(seed, n)) }
 
 // Roster is a set of members. The zero Roster is empty.
 type Roster[T any] struct {
-	slots  []*T
-	vacant []uint32
-	index  []Ticket // open addressing; at most half full, and a power of two long
+	slots []slot[T] // open addressing; a power of two long
+	count int
+}
+
+type slot[T any] struct {
+	member *T
+	hash   Hash
 }
 
 // Len counts the members.
-func (r *Roster[T]) Len() int { return len(r.slots) - len(r.vacant) }
+func (r *Roster[T]) Len() int { return r.count }
 
-// Slots returns the members, with nils among them, in no meaningful order.
-func (r *Roster[T]) Slots() []*T { return r.slots }
+// All yields the members, in no meaningful order.
+func (r *Roster[T]) All() iter.Seq[*T] {
+	return func(yield func(*T) bool) {
+		for _, s := range r.slots {
+			if s.member != nil && !yield(s.member) {
+				return
+			}
+		}
+	}
+}
 
 // Find returns the member with that hash for which is holds, or nil.
 func (r *Roster[T]) Find(h Hash, is func(*T) bool) *T {
-	if len(r.index) == 0 {
-		return nil
-	}
-	for i := r.wrap(uint32(h)); r.index[i].hash != Unlisted; i = r.wrap(i + 1) {
-		if t := r.index[i]; t.hash == h && is(r.slots[t.slot]) {
-			return r.slots[t.slot]
+	for i := r.wrap(h); r.count > 0 && r.slots[i].member != nil; i = r.wrap(i + 1) {
+		if s := r.slots[i]; s.hash == h && is(s.member) {
+			return s.member
 		}
 	}
 	return nil
 }
 
 // Add enters a member.
-func (r *Roster[T]) Add(h Hash, member *T) Ticket {
-	t := Ticket{hash: h}
-	if last := len(r.vacant) - 1; last >= 0 {
-		t.slot, r.vacant = r.vacant[last], r.vacant[:last]
-		r.slots[t.slot] = member
-	} else {
-		t.slot, r.slots = uint32(len(r.slots)), append(r.slots, member)
-	}
-	if h != Unlisted {
-		if r.indexSize() > len(r.index) {
-			r.grow()
-		}
-		r.list(t)
-	}
-	return t
-}
-
-// Remove drops the member that was given the ticket.
-func (r *Roster[T]) Remove(t Ticket) {
-	r.slots[t.slot] = nil
-	r.vacant = append(r.vacant, t.slot)
-	if t.hash != Unlisted {
-		r.unlist(t)
-	}
-}
-
-// indexSize is the least that the index needs. A small one is kept sparser:
-// that costs little, and each collision is a mispredicted branch.
-func (r *Roster[T]) indexSize() int {
+func (r *Roster[T]) Add(h Hash, member *T) {
+	// A small table is kept sparser: that costs little, and each collision is
+	// a mispredicted branch.
 	const small = 1 << 13
-	return max(2*len(r.slots), min(8*len(r.slots), small))
-}
-
-func (r *Roster[T]) wrap(i uint32) uint32 { return i & uint32(len(r.index)-1) }
-
-func (r *Roster[T]) list(t Ticket) {
-	i := r.wrap(uint32(t.hash))
-	for r.index[i].hash != Unlisted {
-		i = r.wrap(i + 1)
+	if r.count++; len(r.slots) < max(r.count+r.count/2, min(5*r.count, small)) {
+		r.grow()
 	}
-	r.index[i] = t
+	r.put(slot[T]{member, h})
 }
 
-// unlist closes the gap by moving later tickets back, so that searches never
-// wade through tombstones.
-func (r *Roster[T]) unlist(t Ticket) {
-	gap := r.wrap(uint32(t.hash))
-	for r.index[gap] != t {
+// Remove drops a member that was added with that hash. It closes the gap by
+// moving later members back, so that searches never wade through tombstones.
+func (r *Roster[T]) Remove(h Hash, member *T) {
+	gap := r.wrap(h)
+	for r.slots[gap].member != member {
 		gap = r.wrap(gap + 1)
 	}
-	for i := r.wrap(gap + 1); r.index[i].hash != Unlisted; i = r.wrap(i + 1) {
-		if strayed := r.wrap(i - uint32(r.index[i].hash)); strayed >= r.wrap(i-gap) {
-			r.index[gap], gap = r.index[i], i
+	for i := r.wrap(gap + 1); r.slots[i].member != nil; i = r.wrap(i + 1) {
+		if strayed := r.wrap(i - r.slots[i].hash); strayed >= r.wrap(i-gap) {
+			r.slots[gap], gap = r.slots[i], i
 		}
 	}
-	r.index[gap] = Ticket{}
+	r.slots[gap].member = nil
+	r.count--
+}
+
+func (r *Roster[T]) wrap(h Hash) Hash { return h & Hash(len(r.slots)-1) }
+
+func (r *Roster[T]) put(s slot[T]) {
+	i := r.wrap(s.hash)
+	for r.slots[i].member != nil {
+		i = r.wrap(i + 1)
+	}
+	r.slots[i] = s
 }
 
 func (r *Roster[T]) grow() {
-	old, size := r.index, 16
-	for size < r.indexSize() {
-		size *= 2
-	}
-	r.index = make([]Ticket, size)
-	for _, t := range old {
-		if t.hash != Unlisted {
-			r.list(t)
+	old := r.slots
+	r.slots = make([]slot[T], max(8, 2*len(old)))
+	for _, s := range old {
+		if s.member != nil {
+			r.put(s)
 		}
 	}
 }
