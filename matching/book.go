@@ -11,9 +11,12 @@ import (
 type book struct {
 	symbol  string
 	class   *class
-	quotes  []quote
+	next    *book // the one that was asked for after it, last time
 	isStock bool
 	unshown bool // it is in Exchange.unshown
+
+	quotes     []quote
+	firstQuote [1]quote // where quotes begin, which saves a cache miss
 
 	displayed bySide[display] // as the last bbo event gave it
 	bookSettings
@@ -35,6 +38,7 @@ var noMarket = bySide[price]{noPrice, noPrice}
 func (x *Exchange) addBook(c *class, symbol string, in protocol.Instrument) *book {
 	b := &book{class: c, symbol: symbol, isStock: in.IsStock(), instrument: in}
 	b.away, b.displayed = noMarket, bySide[display]{{price: noPrice}, {price: noPrice}}
+	b.quotes = b.firstQuote[:0]
 	x.books[symbol] = b
 	if in.IsStock() {
 		c.stock = b
@@ -44,13 +48,19 @@ func (x *Exchange) addBook(c *class, symbol string, in protocol.Instrument) *boo
 	return b
 }
 
-// findBook remembers its last answer, since commands come in runs for one symbol.
+// findBook tries two guesses before the map: commands come in runs for one
+// symbol, and a market-maker goes through a chain in the same order each time.
 func (x *Exchange) findBook(symbol string) (*book, *refusal) {
-	if x.lastBook == nil || x.lastBook.symbol != symbol {
-		if x.lastBook = x.books[symbol]; x.lastBook == nil {
+	last := x.lastBook
+	switch {
+	case last.symbol == symbol:
+		return last, nil
+	case last.next == nil || last.next.symbol != symbol:
+		if last.next = x.books[symbol]; last.next == nil {
 			return nil, unknownSymbol(symbol)
 		}
 	}
+	x.lastBook = last.next
 	return x.lastBook, nil
 }
 

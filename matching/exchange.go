@@ -49,6 +49,7 @@ func New() *Exchange {
 		books:    map[string]*book{},
 		auctions: map[int64]*auction{},
 		limits:   defaultLimits,
+		lastBook: new(book),
 	}
 }
 

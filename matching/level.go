@@ -42,12 +42,7 @@ type bookSide struct{ ladder.Ladder[price, level] }
 
 func (s *bookSide) isEmpty() bool { return s.Top() == nil }
 
-func (s *bookSide) best() price {
-	if l := s.Top(); l != nil {
-		return l.price
-	}
-	return noPrice
-}
+func (s *bookSide) best() price { return s.TopKey(noPrice) }
 
 // appendOrders appends the side's orders, by price and then time.
 func (s *bookSide) appendOrders(orders []*order) []*order {

@@ -10,24 +10,24 @@ import (
 // firms or text ids.
 type baseline struct {
 	sides          [2]baselineSide // indexed by step.sells
-	resting        map[int32]*list.Element
+	resting        map[int]*list.Element
 	trades, volume int64
 }
 
 type baselineSide struct {
-	queues map[int32]*list.List
-	ranks  []int32 // ascending; a rank is a bid, or minus an offer
+	queues map[int]*list.List
+	ranks  []int // ascending; a rank is a bid, or minus an offer
 }
 
 type baselineOrder struct {
-	id, rank, qty int32
+	id, rank, qty int
 	sells         uint8
 }
 
 func newBaseline() *baseline {
-	b := &baseline{resting: map[int32]*list.Element{}}
+	b := &baseline{resting: map[int]*list.Element{}}
 	for i := range b.sides {
-		b.sides[i].queues = map[int32]*list.List{}
+		b.sides[i].queues = map[int]*list.List{}
 	}
 	return b
 }
@@ -45,7 +45,7 @@ func (b *baseline) apply(s *step) {
 	if s.id == 0 {
 		return
 	}
-	o := baselineOrder{id: s.id, rank: s.cents * (1 - 2*int32(s.sells)), qty: s.qty, sells: s.sells}
+	o := baselineOrder{id: s.id, rank: s.cents * (1 - 2*int(s.sells)), qty: s.qty, sells: s.sells}
 	if b.match(&o); o.qty > 0 && !s.ioc {
 		b.add(o)
 	}
@@ -66,7 +66,7 @@ func (b *baseline) match(o *baselineOrder) {
 	}
 }
 
-func (s *baselineSide) best() int32 { return s.ranks[len(s.ranks)-1] }
+func (s *baselineSide) best() int { return s.ranks[len(s.ranks)-1] }
 
 func (b *baseline) add(o baselineOrder) {
 	s := &b.sides[o.sells]

@@ -9,8 +9,8 @@ import (
 
 // A step cancels an order, enters one, or does both. Zero stands for no order.
 type step struct {
-	cancel, id int32
-	cents, qty int32
+	cancel, id int
+	cents, qty int
 	sells      uint8
 	ioc        bool
 
@@ -27,8 +27,8 @@ type flowMaker struct {
 	*rand.Rand
 	book   *baseline
 	steps  []step
-	lastID int32
-	live   []int32 // with some that have since filled
+	lastID int
+	live   []int // with some that have since filled
 }
 
 // bookFlow is n steps in one series: 45% passive orders, 40% cancels, 10% a
@@ -61,7 +61,7 @@ func bookFlow(n int) []step {
 }
 
 func (m *flowMaker) add(s step) {
-	s.cancelText, s.idText = strconv.Itoa(int(s.cancel)), strconv.Itoa(int(s.id))
+	s.cancelText, s.idText = strconv.Itoa(s.cancel), strconv.Itoa(s.id)
 	m.book.apply(&s)
 	m.steps = append(m.steps, s)
 }
@@ -72,19 +72,19 @@ func (m *flowMaker) side() uint8 { return uint8(m.IntN(2)) }
 func (m *flowMaker) passive(sells uint8) step {
 	m.lastID++
 	m.live = append(m.live, m.lastID)
-	distance := min(int32(20*m.ExpFloat64())+1, 100)
-	return step{id: m.lastID, sells: sells, cents: flowMid + distance*(2*int32(sells)-1), qty: m.Int32N(100) + 1}
+	distance := min(int(20*m.ExpFloat64())+1, 100)
+	return step{id: m.lastID, sells: sells, cents: flowMid + distance*(2*int(sells)-1), qty: m.IntN(100) + 1}
 }
 
 // aggressive orders reach two cents into the book, and are larger while it is over its depth.
 func (m *flowMaker) aggressive(sells uint8) step {
 	m.lastID++
-	most := int32(20)
+	most := 20
 	if len(m.book.resting) > flowDepth {
 		most = 250
 	}
 	rank := 2 - m.book.sides[1-sells].best()
-	return step{id: m.lastID, sells: sells, cents: max(rank, -rank), qty: m.Int32N(most) + 1, ioc: true}
+	return step{id: m.lastID, sells: sells, cents: max(rank, -rank), qty: m.IntN(most) + 1, ioc: true}
 }
 
 func (m *flowMaker) victim() *baselineOrder {
@@ -113,7 +113,7 @@ func (m *market) run(steps []step) (trades, volume int64) {
 		}
 		o := &m.order
 		o.ID, o.Side, o.Qty, o.TIF = s.idText, protocol.Buy+protocol.Side(s.sells), int64(s.qty), protocol.Day
-		if o.Price = cents(int(s.cents)); !s.ioc {
+		if o.Price = cents(s.cents); !s.ioc {
 			m.send(o)
 			continue
 		}

@@ -21,11 +21,13 @@ const (
 // Ladder maps distinct keys to values. The zero Ladder is empty. It must not be
 // copied once used.
 type Ladder[K ~int64, V any] struct {
-	top  *V
-	runs []run[K, V]  // ascending; none is empty unless it is the only one
-	only [1]run[K, V] // where runs lies while it has one, which saves a cache miss
-
+	top   rung[K, V]
+	runs  []run[K, V]            // ascending; none is empty unless it is the only one
 	hints *[hintCount]rung[K, V] // by a key's low bits: the last one added, if it is still there
+
+	// A shallow ladder lies here, which saves two cache misses.
+	firstRun   [1]run[K, V]
+	firstRungs [2]rung[K, V]
 }
 
 type run[K ~int64, V any] []rung[K, V]
@@ -36,7 +38,15 @@ type rung[K ~int64, V any] struct {
 }
 
 // Top returns the value with the highest key, or nil.
-func (l *Ladder[K, V]) Top() *V { return l.top }
+func (l *Ladder[K, V]) Top() *V { return l.top.value }
+
+// TopKey returns the highest key, or ifEmpty.
+func (l *Ladder[K, V]) TopKey(ifEmpty K) K {
+	if l.top.value == nil {
+		return ifEmpty
+	}
+	return l.top.key
+}
 
 // Get returns the value at key, or nil.
 func (l *Ladder[K, V]) Get(key K) *V {
@@ -60,7 +70,7 @@ func (l *Ladder[K, V]) hint(key K) *rung[K, V] {
 }
 
 func (l *Ladder[K, V]) floor(key K) (found rung[K, V]) {
-	if l.top != nil {
+	if l.top.value != nil {
 		r := l.runs[l.runOf(key)]
 		if n := r.countUpTo(key); n > 0 {
 			found = r[n-1]
@@ -72,7 +82,7 @@ func (l *Ladder[K, V]) floor(key K) (found rung[K, V]) {
 // Insert adds a value at a key that has none.
 func (l *Ladder[K, V]) Insert(key K, value *V) {
 	if l.runs == nil {
-		l.runs = l.only[:]
+		l.runs, l.firstRun[0] = l.firstRun[:], l.firstRungs[:0]
 	}
 	at := l.runOf(key)
 	i := l.runs[at].countUpTo(key)
@@ -98,7 +108,7 @@ func (l *Ladder[K, V]) Insert(key K, value *V) {
 func (l *Ladder[K, V]) split(at int) {
 	r, half := l.runs[at], maxRun/2
 	l.runs[at] = r[:half]
-	l.runs, l.only[0] = slices.Insert(l.runs, at+1, slices.Clone(r[half:])), nil
+	l.runs, l.firstRun[0] = slices.Insert(l.runs, at+1, slices.Clone(r[half:])), nil
 	clear(r[half:])
 }
 
@@ -135,9 +145,9 @@ func (l *Ladder[K, V]) All() iter.Seq[*V] {
 }
 
 func (l *Ladder[K, V]) findTop() {
-	l.top = nil
+	l.top.value = nil
 	if r := l.runs[len(l.runs)-1]; len(r) > 0 {
-		l.top = r[len(r)-1].value
+		l.top = r[len(r)-1]
 	}
 }
 

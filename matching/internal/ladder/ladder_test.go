@@ -43,6 +43,9 @@ func checkAt(t *testing.T, l *Ladder[int64, int64], keys []int64, key int64) {
 		}
 	}
 	expect("Top", l.Top(), len(keys)-1)
+	if top := l.Top(); top != nil && l.TopKey(0) != *top || top == nil && l.TopKey(key) != key {
+		t.Fatalf("TopKey is %d", l.TopKey(key))
+	}
 	if at, there := slices.BinarySearch(keys, key); there {
 		expect("Get", l.Get(key), at)
 		expect("AtMost", l.AtMost(key), at)
