@@ -52,10 +52,18 @@ func (x *Exchange) explainRemainder(o *order, reachesAway bool) {
 }
 
 func (x *Exchange) explainExposure(incoming, loser *order) {
-	text := "%s may not trade with an agency order that its firm holds, or that its solicitor holds, until their exposure of %v has passed."
+	var why string
+	switch {
+	case loser == incoming:
+		why = "an agency order of its own firm, or of the firm that solicited it, has rested at this price for less than"
+	case loser.solicitor == incoming.firm.name:
+		why = fmt.Sprintf("the firm that solicited it holds the agency order %s, which has not rested for", incoming.party())
+	default:
+		why = fmt.Sprintf("it would trade with its own firm's agency order %s, and has rested for less than", incoming.party())
+	}
 	x.tell(incoming, Note{
 		Kind: NoteDecision, Rule: "10", Others: []Party{loser.party()},
-		Text: fmt.Sprintf(text, loser.party(), incoming.class().Exposure.Value),
+		Text: fmt.Sprintf("%s gives way: %s %v.", loser.party(), why, incoming.class().Exposure.Value),
 	})
 }
 
