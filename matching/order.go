@@ -142,9 +142,10 @@ func (x *Exchange) admit(o *order, n name) {
 }
 
 func (x *Exchange) enrol(o *order, h roster.Hash) {
+	const fewOrders = 10_000
 	x.live++
 	o.hash = h
-	o.firm.orders.Add(h, o)
+	o.firm.orders.Add(h, o, x.live < fewOrders)
 	o.firm.ordersOf[o.origin&3]++
 	if o.strategy != nil {
 		o.strategy.orders++

@@ -41,6 +41,7 @@ func TestARestingOrderTakesAtMost250Bytes(t *testing.T) {
 	if each > 250 {
 		t.Errorf("%.0f bytes an order", each)
 	}
+	t.Logf("%.0f bytes an order", each)
 	runtime.KeepAlive(m)
 }
 

@@ -57,12 +57,10 @@ func (r *Roster[T]) Find(h Hash, is func(*T) bool) *T {
 	return nil
 }
 
-// Add enters a member.
-func (r *Roster[T]) Add(h Hash, member *T) {
-	// A small table is kept sparser: that costs little, and each collision is
-	// a mispredicted branch.
-	const small = 1 << 13
-	if r.count++; len(r.slots) < max(r.count+r.count/2, min(5*r.count, small)) {
+// Add enters a member. Where memory is to spare it keeps the table sparser,
+// since each collision is a mispredicted branch.
+func (r *Roster[T]) Add(h Hash, member *T, memoryToSpare bool) {
+	if r.count++; 2*len(r.slots) < 3*r.count+2 || memoryToSpare && len(r.slots) < 4*r.count {
 		r.grow()
 	}
 	r.put(slot[T]{member, h})

@@ -16,7 +16,7 @@ func TestARosterFindsExactlyItsMembers(t *testing.T) {
 	for name, hash := range hashes {
 		var roster Roster[int]
 		members, r := map[int]*int{}, rand.New(rand.NewPCG(1, 2))
-		roster.Add(Scatter(1), new(-1))
+		roster.Add(Scatter(1), new(-1), true)
 		for range 20_000 {
 			id := r.IntN(ids)
 			member, there := members[id]
@@ -27,7 +27,7 @@ func TestARosterFindsExactlyItsMembers(t *testing.T) {
 				roster.Remove(hash(id), member)
 				delete(members, id)
 			} else {
-				roster.Add(hash(id), &id)
+				roster.Add(hash(id), &id, false)
 				members[id] = &id
 			}
 		}
