@@ -13,6 +13,8 @@ func (x *Exchange) endCOA(a *auction, reason protocol.Reason) {
 		sw.coa = a
 		if stopped := x.tradeComplex(sw); stopped != 0 {
 			x.stop(o, stopped) // an order that has been in an auction is never refused
+		} else {
+			x.explainShortfall(o)
 		}
 	}
 	x.explainUnfilled(a, orders)

@@ -157,6 +157,18 @@ func (x *Exchange) explainTurn(o *order) {
 	x.tell(o, Note{Kind: NoteTurn, Rule: "7.3", Text: fmt.Sprintf("It is the turn of %s, for %d %s.", o.party(), o.leaves, terms)})
 }
 
+// explainShortfall says why an auctioned order's turn ends before it is filled.
+func (x *Exchange) explainShortfall(o *order) {
+	if !x.observing() || o.leaves == 0 || o.isAllOrNone() { // tradeComplex has said why that did not trade
+		return
+	}
+	beyond := "the legs and the complex book offer it nothing"
+	if offer, ok := o.strategy.bestOffer(o.side); ok {
+		beyond = fmt.Sprintf("the best price left in the legs or the complex book is %s", offer)
+	}
+	x.explain(o, "7.3", "With %d left, there is nothing more within its limit that it may trade with; %s.", o.leaves, beyond)
+}
+
 // explainUnfilled says why each response to a COA that got nothing did so.
 func (x *Exchange) explainUnfilled(a *auction, auctioned []*order) {
 	if !x.observing() {

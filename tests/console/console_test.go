@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 
 	"strikebook/client"
 	"strikebook/internal/history/historytest"
@@ -119,7 +120,9 @@ func TestTheConsoleShowsTheExchangeAndFollowsAFailover(t *testing.T) {
 	b.sees("#tape", "BRK "+imageID, "2.20")
 	b.sees("#parked", tagID, "not eligible")
 
-	b.do(chromedp.SendKeys(chromedp.CSS("#class"), sample.Class))
+	b.do(chromedp.SendKeys(chromedp.CSS("#class"), sample.PennyClass))
+	b.sees("#depth-symbol", sample.PennyClass)
+	b.do(chromedp.SendKeys(chromedp.CSS("#class"), kb.ArrowDown))
 	b.click(fmt.Sprintf("td.bid[data-symbol=%q]", series.Call45))
 	b.sees("#depth", "2.00", "2.20", sample.DPM)
 	x.send(buy("live", series.Call45, 7, 2_05))

@@ -36,7 +36,8 @@ var page = sync.OnceValue(func() *template.Template {
 		"style":   func() template.CSS { return template.CSS(style) },
 		"trimmed": (*Table).trimmed,
 		"hasBars": func(t *Table) bool { return slices.ContainsFunc(t.Rows, func(r *Row) bool { return r.Bar != nil }) },
-		"isProse": func(cell string) bool { return len(cell) > 28 },
+		"isProse": isProse,
+		"isWide":  (*Table).isWide,
 		"percent": percent,
 		"slices":  (*Stack).slices,
 	}).Parse(pageSource))
@@ -44,6 +45,15 @@ var page = sync.OnceValue(func() *template.Template {
 
 // WriteHTML writes the document as one page that needs no other file.
 func (d *Document) WriteHTML(w io.Writer) error { return page().Execute(w, d) }
+
+// isProse reports whether a cell is long enough to be wrapped.
+func isProse(cell string) bool { return len(cell) > 28 }
+
+// isWide reports whether a phone must show each row as a run of labelled values.
+func (t *Table) isWide() bool {
+	const phoneWidth = 56
+	return t.widthBefore(len(t.Columns)) > phoneWidth
+}
 
 func percent(part, whole int64) string {
 	return fmt.Sprintf("%.2f%%", 100*float64(part)/float64(max(whole, 1)))

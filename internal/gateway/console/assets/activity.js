@@ -103,7 +103,7 @@ function party(firm, id) {
 function showParked(orders, more) {
   const rows = orders.map((o) => el('tr', {},
     td('soft.wide', clock(o.since)), td('wrap', o.firm, el('span.soft', {}, ` ${o.id}`)),
-    td('wrap', `${o.side ?? ''} ${count(o.qty)} ${instrument(o)} at ${o.price ?? 'market'}`),
+    td('wrap', `${o.side ?? ''} ${count(o.qty)} of ${instrument(o)} at ${o.price ?? 'market'}`),
     td('', o.desk), td('soft', spaced(o.reason))));
   show('parked-count', rows.length ? `${more ? 'oldest ' : ''}${rows.length}` : '');
   show('parked', table(['Since|wide', 'Order', 'Terms', 'Desk', 'Why'], rows, 'No order is parked.'));

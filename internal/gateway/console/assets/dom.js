@@ -65,11 +65,12 @@ function patch(parent, wanted) {
 
 /**
  * Fills a list of choices, and returns the one in force.
- * @param {string} id @param {string[]} values @returns {string}
+ * @param {string} id @param {string[]} values @param {string} first the choice until the user makes one
+ * @returns {string}
  */
-export function choices(id, values) {
+export function choices(id, values, first = values[0] ?? '') {
   const select = byId(id);
-  const chosen = values.includes(select.value) ? select.value : (values[0] ?? '');
+  const chosen = values.includes(select.value) ? select.value : first;
   show(id, ...values.map((value) => el('option', { value }, value)));
   if (select.value !== chosen) select.value = chosen;
   select.hidden = !values.length;

@@ -16,8 +16,10 @@ export class Markets {
 
   /** @param {Cluster} cluster @param {boolean} operator */
   async refresh(cluster, operator) {
-    const { classes } = await cluster.view('/v1/classes');
-    const name = choices('class', (classes ?? []).map((/** @type {{class: string}} */ c) => c.class));
+    /** @type {{class: string, series: number}[]} */
+    const classes = (await cluster.view('/v1/classes')).classes ?? [];
+    const largest = classes.toSorted((a, b) => b.series - a.series)[0];
+    const name = choices('class', classes.map((c) => c.class), largest?.class);
     if (!name) {
       choices('expiry', []);
       for (const id of ['chain', 'depth', 'complex']) show(id, empty('No class is listed yet.'));
