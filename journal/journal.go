@@ -1,6 +1,7 @@
 package journal
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -58,9 +59,9 @@ type Journal struct {
 	recent   cache
 
 	compactions compactions
-	unsynced    atomic.Bool // a record has been written since the last sync
-	stop        chan struct{}
-	stopOnce    sync.Once
+	unsynced    atomic.Bool     // a record has been written since the last sync
+	life        context.Context // ends when Close begins
+	end         context.CancelFunc
 	tending     sync.WaitGroup
 
 	failOnce sync.Once
@@ -204,7 +205,7 @@ func (j *Journal) tend() {
 	defer marks.Stop()
 	for {
 		select {
-		case <-j.stop:
+		case <-j.life.Done():
 			return
 		case <-j.failed:
 			return
@@ -244,7 +245,7 @@ func (j *Journal) Close() error {
 }
 
 func (j *Journal) close() (err error) {
-	j.stopOnce.Do(func() { close(j.stop) })
+	j.end()
 	j.tending.Wait()
 	err = j.Sync()
 

@@ -2,6 +2,7 @@ package journal
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -37,10 +38,11 @@ type Config struct {
 }
 
 func newJournal(cfg Config) *Journal {
+	life, end := context.WithCancel(context.Background())
 	return &Journal{
 		fs: cfg.FS, dir: cfg.Dir, onSync: cfg.OnSync,
 		logger: cmp.Or(cfg.Logger, slog.New(slog.DiscardHandler)),
-		stop:   make(chan struct{}), failed: make(chan struct{}),
+		life:   life, end: end, failed: make(chan struct{}),
 	}
 }
 

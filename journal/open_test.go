@@ -1,12 +1,15 @@
 package journal
 
 import (
+	"crypto/rand"
 	"errors"
 	"slices"
 	"strings"
 	"sync/atomic"
 	"syscall"
 	"testing"
+	"testing/synctest"
+	"time"
 
 	"github.com/cockroachdb/pebble/v2"
 	"github.com/cockroachdb/pebble/v2/vfs"
@@ -162,7 +165,7 @@ func TestAnAppendCostsOneSyncInAPinnedFormat(t *testing.T) {
 		}
 		return nil
 	})))
-	j.stopOnce.Do(func() { close(j.stop) })
+	j.end()
 	j.tending.Wait()
 	syncs.Store(0)
 	for index := uint64(1); index <= 10; index++ {
@@ -192,6 +195,22 @@ func TestAFailedCommitIsNeverReportedAsASuccess(t *testing.T) {
 			t.Errorf("the log ends at %d", last)
 		}
 	}
+}
+
+func TestPrunedHistoryGivesItsSpaceBack(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		j := held(t, 0, 0)
+		for index := uint64(1); index <= 8; index++ {
+			data := make([]byte, 256<<10)
+			_, _ = rand.Read(data)
+			must(t, errors.Join(j.StoreLog(&raft.Log{Index: index, Term: 1, Data: data}), j.Record(index, recordOf(index)), j.db.Flush()))
+		}
+		must(t, j.Prune(positionOf(7, 1)))
+		time.Sleep(time.Minute) // virtual
+		if size := j.db.Metrics().Total().TablesSize; size > 300<<10 {
+			t.Errorf("the tables still hold %d bytes", size)
+		}
+	})
 }
 
 func TestUseAfterCloseIsAnErrorNotAPanic(t *testing.T) {

@@ -39,7 +39,7 @@ func (j *Journal) CloseHole(after Position, last uint64) error {
 
 // Prune deletes history up to and including a snapshot's position.
 func (j *Journal) Prune(through Position) error {
-	return j.change(func(l layout, b *pebble.Batch) (func(*layout), error) {
+	err := j.change(func(l layout, b *pebble.Batch) (func(*layout), error) {
 		if through.Index > l.Confirmed || through.Index < l.Base.Index {
 			return nil, fmt.Errorf("cannot prune to entry %d: it is %w", through.Index, ErrNotHeld)
 		}
@@ -48,6 +48,22 @@ func (j *Journal) Prune(through Position) error {
 			l.Base, l.Floor = through, max(l.Floor, through.Index)
 		}, deleteSpan(b, Span{l.Base.Index + 1, through.Index})
 	})
+	if err == nil {
+		go j.reclaim(Span{1, through.Index})
+	}
+	return err
+}
+
+// reclaim gives back the space of deleted entries. Nothing is written among old
+// keys again, so Pebble would have no other cause to compact them.
+func (j *Journal) reclaim(s Span) {
+	keys := bounds(s)
+	err := j.use(func() error {
+		return unpanicked(func() error { return j.db.Compact(j.life, keys.LowerBound, keys.UpperBound, false) })
+	})
+	if err != nil && j.life.Err() == nil {
+		j.logger.Warn("cannot give back the space of pruned history", "error", err)
+	}
 }
 
 // Branch ends this cluster's log before the first of entries, and appends them

@@ -29,8 +29,8 @@ import (
 
 // The defaults of Config.
 const (
-	DefaultKeep    = 3
-	DefaultSpacing = 500_000
+	defaultKeep    = 3
+	defaultSpacing = 500_000
 )
 
 // Config says where snapshots are kept, and how many.
@@ -61,8 +61,8 @@ var _ raft.SnapshotStore = (*Store)(nil)
 // Open opens the snapshots of the directory that cfg.Journal holds locked.
 func Open(cfg Config) (*Store, error) {
 	cfg.FS = cmp.Or(cfg.FS, vfs.Default)
-	cfg.Keep = cmp.Or(max(cfg.Keep, 0), DefaultKeep)
-	cfg.Spacing = cmp.Or(cfg.Spacing, DefaultSpacing)
+	cfg.Keep = cmp.Or(max(cfg.Keep, 0), defaultKeep)
+	cfg.Spacing = cmp.Or(cfg.Spacing, defaultSpacing)
 	cfg.Logger = cmp.Or(cfg.Logger, slog.New(slog.DiscardHandler))
 	s := &Store{Dir: In(cfg.FS, cfg.Dir), cfg: cfg}
 	if err := durable.MkdirAll(s.fs, s.path); err != nil {

@@ -34,8 +34,8 @@ func (c *Crash) Error() string {
 	return fmt.Sprintf("the command at seq %d crashes the machine (%v); `core recover --void %d` strikes it out", c.Seq, c.Cause, c.Seq)
 }
 
-// ApplyEntry is the machine's ApplyEntry, with a panic turned into a *Crash.
-func ApplyEntry(m *state.Machine, data []byte, each func(*state.Applied) bool) (err error) {
+// applyEntry is the machine's ApplyEntry, with a panic turned into a *Crash.
+func applyEntry(m *state.Machine, data []byte, each func(*state.Applied) bool) (err error) {
 	calling := false // a panic in each is the caller's own
 	defer func() {
 		if calling {
@@ -56,7 +56,7 @@ func ApplyEntry(m *state.Machine, data []byte, each func(*state.Applied) bool) (
 // Apply applies a command entry whole, and returns its record.
 func Apply(m *state.Machine, data []byte) (*journal.Record, error) {
 	var prints []uint32
-	err := ApplyEntry(m, data, func(a *state.Applied) bool {
+	err := applyEntry(m, data, func(a *state.Applied) bool {
 		if a.TookSeq() {
 			prints = append(prints, a.Print)
 		}
@@ -92,7 +92,7 @@ func (w *Walker) apply(each func(*state.Applied) bool) error {
 	o, stopped := w.open, false
 	data, err := o.rest()
 	if err == nil {
-		err = ApplyEntry(w.machine, data, func(a *state.Applied) bool {
+		err = applyEntry(w.machine, data, func(a *state.Applied) bool {
 			o.commands++
 			if !a.TookSeq() {
 				return true

@@ -7,6 +7,7 @@ import (
 	"strikebook/internal/durable"
 	"strikebook/internal/history"
 	"strikebook/journal"
+	"strikebook/matching"
 	"strikebook/protocol"
 	"strikebook/state"
 )
@@ -101,6 +102,17 @@ func TestNoCommandIsShownFromTheFirstThatDiffersUnlessAskedFor(t *testing.T) {
 		if last != want || (err == nil) != past || w.Mismatch().Seq != 234 {
 			t.Errorf("it showed up to %d, and found %v: %v", last, w.Mismatch(), err)
 		}
+	}
+}
+
+func TestACommandThatCrashesTheMachineIsNamed(t *testing.T) {
+	n, _ := traded(t)
+	w := walk(t, n, nil, history.Options{})
+	w.Machine().Exchange().Observe(func(matching.Note) { panic("a fault in matching") })
+	last := uint64(0)
+	err := w.Run(t.Context(), func(a *state.Applied) bool { last = a.Reply.Seq; return true })
+	if crash, ok := errors.AsType[*history.Crash](err); !ok || crash.Seq != last+1 {
+		t.Errorf("after seq %d: %v", last, err)
 	}
 }
 

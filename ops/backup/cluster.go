@@ -62,13 +62,21 @@ func (w *Writer) round(ctx context.Context, c *client.Client) (protocol.Status, 
 	if err != nil {
 		return status, err
 	}
-	first := w.Update(ctx, Remote(ctx, c, status.Cluster))
+	update := func(c *client.Client) error {
+		err := w.Update(ctx, Remote(ctx, c, status.Cluster))
+		// A node that is cut off goes on answering, with nothing new.
+		if seq := w.backup.Head().Seq; err == nil && seq < status.Seq {
+			err = fmt.Errorf("the node gave history up to seq %d, but %s is at seq %d", seq, status.ID, status.Seq)
+		}
+		return err
+	}
+	first := update(c)
 	err = first
 	for _, member := range reachable(status) {
 		if err == nil || hopeless(err) || ctx.Err() != nil {
 			break
 		}
-		err = w.Update(ctx, Remote(ctx, c.Node(member.URL), status.Cluster))
+		err = update(c.Node(member.URL))
 	}
 	if err == nil || hopeless(err) {
 		return status, err
@@ -107,7 +115,7 @@ func (w *Writer) Once(ctx context.Context, c *client.Client, log *slog.Logger) e
 	if hopeless(err) {
 		return err
 	} else if err != nil && ctx.Err() == nil {
-		log.Warn("the cluster has no majority, so this backup may lack its last commands")
+		log.Warn("no majority confirms where history ends, so this backup may lack its last commands", "cause", err)
 	}
 
 	for attempt := 1; ; attempt++ {
@@ -134,7 +142,10 @@ func (w *Writer) Follow(ctx context.Context, c *client.Client, log *slog.Logger)
 	)
 	defer notes.Wait()
 	for {
-		_, err := w.round(ctx, c)
+		status, err := w.round(ctx, c)
+		if err == nil && status.Role != protocol.RoleLeader {
+			err = errors.New("no leader can be reached")
+		}
 		seq := w.backup.Head().Seq
 		switch {
 		case ctx.Err() != nil:

@@ -1,0 +1,158 @@
+package storage
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"log/slog"
+	"net/http"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/cockroachdb/pebble/v2/vfs"
+
+	"strikebook/client"
+	"strikebook/internal/flow"
+	"strikebook/internal/history"
+	"strikebook/internal/testaid"
+	"strikebook/ops/backup"
+	"strikebook/ops/local"
+	"strikebook/protocol"
+)
+
+// site is a cluster of real processes, and its operator.
+type site struct {
+	*local.Cluster
+	t *testing.T
+}
+
+func newSite(t *testing.T) site {
+	c, err := local.New(local.Config{Program: testaid.Program(t, "core"), Scratch: t.TempDir()})
+	must(t, err)
+	t.Cleanup(func() { _ = c.Close() })
+	return site{c, t}
+}
+
+// core runs a verb with --json, and reads its answer into out.
+func (s site) core(out any, args ...string) {
+	s.t.Helper()
+	must(s.t, json.Unmarshal([]byte(testaid.Output(s.t, "", "core", append(args, "--json")...)), out))
+}
+
+func (s site) refuses(want string, args ...string) {
+	s.t.Helper()
+	if r := testaid.Run(s.t, "", "core", args...); r.Status != 1 || !strings.Contains(r.Stderr, want) {
+		s.t.Errorf("core %s should fail with %q: %+v", args[0], want, r)
+	}
+}
+
+// trade returns the last seq that was acknowledged.
+func (s site) trade(f *flow.Flow, commands int) (seq uint64) {
+	c := s.Client()
+	defer c.Close()
+	stream := c.NewStream(client.StreamConfig{})
+	for range commands {
+		must(s.t, stream.Send(s.t.Context(), f.Next().Command, func(r protocol.Reply) { seq = r.Seq }))
+	}
+	must(s.t, stream.Flush(s.t.Context()))
+	return seq
+}
+
+// follow keeps a backup in dir until the result is called.
+func (s site) follow(dir string) (stop func()) {
+	w, err := backup.Open(nil, dir)
+	must(s.t, err)
+	c, done := s.Client(), make(chan error)
+	ctx, cancel := context.WithCancel(s.t.Context())
+	go func() { done <- w.Follow(ctx, c, slog.New(slog.DiscardHandler)) }()
+	return func() {
+		cancel()
+		must(s.t, errors.Join(<-done, w.Close()))
+		c.Close()
+	}
+}
+
+func verified(t *testing.T, path string) history.Report {
+	t.Helper()
+	src, err := history.Open(nil, path)
+	must(t, err)
+	defer src.Close()
+	report, err := history.Verify(t.Context(), src, history.VerifyOptions{})
+	must(t, err)
+	return report
+}
+
+func TestASiteIsBackedUpPrunedLostRestoredAndRecovered(t *testing.T) {
+	t.Parallel()
+	ctx, dir, commands := t.Context(), filepath.Join(t.TempDir(), "backup"), flow.New(flow.Config{Seed: 1})
+	old := newSite(t)
+	must(t, old.Found(ctx, old.Nodes...))
+
+	// A follower keeps up through the loss of the leader.
+	stop := old.follow(dir)
+	old.trade(commands, 500)
+	leader, err := old.Leader(ctx)
+	must(t, err)
+	leader.Kill()
+	seq := old.trade(commands, 500)
+	testaid.Eventually(t, "the backup has caught up", func() bool {
+		m, err := history.ReadManifest(vfs.Default, dir)
+		return err == nil && m.Head().Seq >= seq
+	})
+	stop()
+	must(t, leader.Start())
+	_, err = old.Agree(ctx)
+	must(t, err)
+
+	// Pruning leaves a backup that can go on.
+	var (
+		held   backup.Result
+		pruned []history.Pruned
+	)
+	testaid.Output(t, "", "core", "snapshot", old.Flag())
+	old.core(&held, "backup", "--to", dir, old.Flag())
+	old.core(&pruned, "prune", "--backup", dir, old.Flag())
+	if len(pruned) != 3 || pruned[0].Dropped == 0 || verified(t, old.Nodes[0].Dir).FirstSeq != pruned[0].FirstSeq {
+		t.Errorf("pruned %+v", pruned)
+	}
+	seq = old.trade(commands, 100)
+	if old.core(&held, "backup", "--to", dir, old.Flag()); held.Seq < seq || verified(t, dir).End.Hash.String() != held.Hash {
+		t.Fatalf("after seq %d the backup holds %+v", seq, held)
+	}
+	old.Kill()
+
+	// Three new nodes start from it, and take no part in the old cluster's affairs.
+	next := newSite(t)
+	for _, n := range next.Nodes {
+		var made backup.Restored
+		if next.core(&made, "restore", "--from", dir, "--data", n.Dir); made.Seq != held.Seq || made.Hash != held.Hash {
+			t.Fatalf("%+v from %+v", made, held)
+		}
+	}
+	must(t, next.Found(ctx, next.Nodes...))
+	seq = next.trade(commands, 100)
+	next.refuses("different histories", "backup", "--to", dir, next.Flag())
+	next.refuses("nothing was pruned", "prune", "--backup", dir, next.Flag())
+	must(t, old.Nodes[0].Start())
+	testaid.Eventually(t, "the old node answers", func() bool { _, err := old.Nodes[0].Status(ctx); return err == nil })
+	c := next.Client()
+	defer c.Close()
+	if err := c.Do(ctx, http.MethodPost, "/v1/members", protocol.Joiner{ID: "n1", Address: old.Nodes[0].Raft}, nil); err == nil || !strings.Contains(err.Error(), "cluster") {
+		t.Errorf("adding a node of the old cluster: %v", err)
+	}
+
+	// One survivor of those goes on alone.
+	survivor, err := next.Leader(ctx)
+	must(t, err)
+	next.refuses("in use by another process", "recover", "--data", survivor.Dir)
+	next.Kill()
+	var kept backup.Recovered
+	next.core(&kept, "recover", "--data", survivor.Dir)
+	must(t, next.Found(ctx, survivor))
+	last := next.trade(commands, 10)
+	must(t, survivor.Stop())
+	if report := verified(t, survivor.Dir); kept.Seq < seq || report.End.Epoch != 3 || report.Commands < last {
+		t.Errorf("%+v after seq %d: %+v", kept, seq, report)
+	}
+}
