@@ -54,8 +54,6 @@ type layout struct {
 	Extent
 	// Floor is the last index that Raft has forgotten.
 	Floor uint64
-	// Installed is the last snapshot that made a hole.
-	Installed Position
 }
 
 func (l *layout) addHole(end Position) {
@@ -65,7 +63,7 @@ func (l *layout) addHole(end Position) {
 	} else {
 		holes = append(holes, Hole{First: l.Confirmed + 1, End: end})
 	}
-	l.Holes, l.Installed = holes, end
+	l.Holes = holes
 	l.Confirmed, l.Floor, l.Last = end.Index, end.Index, max(l.Last, end.Index)
 }
 

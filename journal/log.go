@@ -38,15 +38,9 @@ func (j *Journal) LastIndex() (uint64, error) {
 // GetLog reads an entry of Raft's log.
 func (j *Journal) GetLog(index uint64, log *raft.Log) error {
 	j.mu.RLock()
-	floor, last, installed, cached := j.layout.Floor, j.layout.Last, j.layout.Installed, j.recent.get(index)
+	floor, last, cached := j.layout.Floor, j.layout.Last, j.recent.get(index)
 	j.mu.RUnlock()
 	switch {
-	case index == floor && index == installed.Index && index > 1:
-		// A follower whose stale tail reaches past an installed snapshot asks
-		// for this term, and without it would be sent the snapshot for ever.
-		// The stand-in is never replicated: the entry before it is not found.
-		*log = raft.Log{Index: index, Term: installed.Term, Type: raft.LogNoop}
-		return nil
 	case index <= floor || index > last:
 		return raft.ErrLogNotFound
 	case cached != nil:
@@ -115,7 +109,7 @@ func (j *Journal) DeleteRange(first, last uint64) error {
 				first, last, l.Floor+1, l.Last, l.Confirmed)
 		}
 		floor, cut := l.Floor, max(first, l.Confirmed+1)
-		if head && last > 1 { // see the stand-in in GetLog
+		if head {
 			floor = max(floor, min(last, l.Confirmed))
 		}
 		if !tail {
@@ -149,7 +143,7 @@ func (j *Journal) change(plan func(layout, *pebble.Batch) (edit func(*layout), e
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	before := j.layout
-	if edit(&j.layout); j.layout.Last < before.Last || j.layout.Installed != before.Installed {
+	if edit(&j.layout); j.layout.Last < before.Last || j.layout.Floor < before.Floor {
 		j.recent = cache{}
 	}
 	return nil

@@ -98,13 +98,10 @@ func TestAnInstalledSnapshotHidesStaleEntriesAndLeavesAHole(t *testing.T) {
 	}
 }
 
-func TestAStaleTailPastAnInstalledSnapshotCanBeReplaced(t *testing.T) {
+func TestATailPastAnInstalledSnapshotStaysUntilRaftReplacesIt(t *testing.T) {
 	j := held(t, 1, 6)
 	must(t, j.StartFrom(positionOf(4, 3)))
-	var previous raft.Log
-	if err := j.GetLog(4, &previous); err != nil || previous.Term != 3 || !j.Installed(4, 3) || j.Installed(4, 1) {
-		t.Fatalf("the leader's previous entry has term %d: %v", previous.Term, err)
-	}
+	expect(t, j, "5.1 6.1", "1.1") // they may have been acknowledged
 	must(t, j.DeleteRange(5, 6))
 	store(t, j, 5, 5, 3)
 	expectForGood(t, j, "5.3", "1.1")

@@ -99,12 +99,6 @@ func (j *Journal) StartFrom(at Position) error {
 	})
 }
 
-// Installed says whether the last snapshot that made a hole was at (index, term).
-func (j *Journal) Installed(index, term uint64) bool {
-	at := j.view().Installed
-	return index > 0 && at.Index == index && at.Term == term
-}
-
 // StartsFrom says whether a run of history begins just after index, and so
 // cannot be replayed without the snapshot there.
 func (j *Journal) StartsFrom(index uint64) bool {

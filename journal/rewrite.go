@@ -82,6 +82,6 @@ func (j *Journal) Branch(entries []Entry) error {
 		for i := range entries {
 			err = errors.Join(err, putEntry(b, &entries[i]))
 		}
-		return func(l *layout) { l.Floor, l.Confirmed, l.Last, l.Installed = last, last, last, Position{} }, err
+		return func(l *layout) { l.Floor, l.Confirmed, l.Last = last, last, last }, err
 	})
 }
