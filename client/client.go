@@ -26,9 +26,6 @@ import (
 	"strikebook/protocol"
 )
 
-// DefaultTimeout is the Timeout of a Config that gives none.
-const DefaultTimeout = 30 * time.Second
-
 // Config says where a cluster is and who is calling.
 type Config struct {
 	// URLs name one or more nodes. The client learns the others from them.
@@ -39,14 +36,16 @@ type Config struct {
 	// TLS serves https URLs. Nil trusts the system's authorities.
 	TLS *tls.Config
 	// Timeout is how long the client keeps trying while it gets no answer.
+	// Zero means 10 seconds, and 3 until some node has answered once.
 	Timeout time.Duration
 }
 
 // Client is safe for use by many goroutines.
 type Client struct {
-	config Config
-	http   *http.Client
-	nodes  directory
+	config       Config
+	firstContact time.Duration // the timeout until some node has answered
+	http         *http.Client
+	nodes        directory
 
 	life context.Context // ends at Close
 	end  context.CancelFunc
@@ -61,11 +60,14 @@ func New(config Config) (*Client, error) {
 	if len(config.URLs) == 0 {
 		return nil, errors.New("no node's URL is given")
 	}
+	if config.Timeout < 0 {
+		return nil, fmt.Errorf("the timeout %s is negative", config.Timeout)
+	}
 	if strings.ContainsFunc(config.Token, func(r rune) bool { return r <= ' ' || r > '~' }) {
 		return nil, errors.New("the token must be one word of printable ASCII")
 	}
-	config.Timeout = cmp.Or(config.Timeout, DefaultTimeout)
-	c := &Client{config: config, http: newHTTPClient(config.TLS)}
+	c := &Client{config: config, http: newHTTPClient(config.TLS), firstContact: cmp.Or(config.Timeout, defaultFirstContact)}
+	c.config.Timeout = cmp.Or(config.Timeout, defaultTimeout)
 	for _, raw := range config.URLs {
 		base, err := baseURL(raw, config.TLS != nil)
 		if err != nil {
@@ -108,7 +110,7 @@ func baseURL(raw string, secure bool) (string, error) {
 // Node returns a client that talks only to the node at url, with the same
 // credential. Closing c closes it too.
 func (c *Client) Node(url string) *Client {
-	node := &Client{config: c.config, http: c.http}
+	node := &Client{config: c.config, firstContact: c.firstContact, http: c.http}
 	node.nodes.given, node.nodes.pinned = []string{strings.TrimRight(url, "/")}, true
 	node.life, node.end = c.life, func() {}
 	return node

@@ -14,10 +14,10 @@ const (
 	firstPause   = 2 * time.Millisecond
 	longestPause = 250 * time.Millisecond
 
-	// firstContactTimeout replaces Config.Timeout until some node has answered:
-	// a wrong address should not take long to report, yet a node that is just
+	defaultTimeout = 10 * time.Second
+	// A wrong address should not take long to report, yet a node that is just
 	// starting should be waited for.
-	firstContactTimeout = 3 * time.Second
+	defaultFirstContact = 3 * time.Second
 )
 
 var errClosed = errors.New("the client was closed")
@@ -52,7 +52,7 @@ func (c *Client) pause(ctx context.Context, since time.Time, err error) error {
 	}
 	timeout, outage := c.config.Timeout, time.Since(since)
 	if !c.nodes.everAnswered() {
-		timeout = min(timeout, firstContactTimeout)
+		timeout = c.firstContact
 	}
 	if outage >= timeout {
 		final := unanswered(fmt.Sprintf("gave up after %s: %s", timeout, err), false)

@@ -10,8 +10,7 @@ import (
 	"strikebook/protocol"
 )
 
-// DefaultWindow is the Window of a StreamConfig that gives none.
-const DefaultWindow = 4096
+const defaultWindow = 4096
 
 // StreamConfig describes a stream. The zero value gives a new one.
 type StreamConfig struct {
@@ -22,6 +21,7 @@ type StreamConfig struct {
 	// Client.StreamPosition gives, or less, to send some commands again.
 	After uint64
 	// Window is how many commands may be unanswered before Send waits.
+	// Zero means 4,096.
 	Window int
 }
 
@@ -41,7 +41,7 @@ type Stream struct {
 func (c *Client) NewStream(config StreamConfig) *Stream {
 	config.Name = cmp.Or(config.Name, rand.Text()[:16])
 	if config.Window <= 0 {
-		config.Window = DefaultWindow
+		config.Window = defaultWindow
 	}
 	ctx, cancel := c.bind(context.Background())
 	s := &Stream{client: c, queue: newQueue(config), cancel: cancel, ended: make(chan struct{})}

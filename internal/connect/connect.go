@@ -46,7 +46,7 @@ func Flags(cmd *cobra.Command) *Options {
 	flags.StringVar(&o.token, "token", "", "the credential's `TOKEN`; other users can see a command line, so prefer its variable or --token-file")
 	flags.StringVar(&o.tokenFile, "token-file", "", "read the token from `FILE`")
 	flags.StringVar(&o.caFile, "ca", "", "trust the certificate authority in `FILE` (PEM), not the system's")
-	flags.DurationVar(&o.timeout, "timeout", 10*time.Second, "give up after this long with no answer")
+	flags.DurationVar(&o.timeout, "timeout", 0, "give up after this long with no answer (default: 10s, or 3s if no node answers at all)")
 	return o
 }
 
@@ -88,9 +88,6 @@ func (o *Options) config() (client.Config, error) {
 	config := client.Config{URLs: o.URLs, Token: o.token, Timeout: o.timeout}
 	if len(config.URLs) == 0 {
 		config.URLs = DevAddresses(DevPort)
-	}
-	if o.timeout <= 0 {
-		return config, fmt.Errorf("--timeout %s must be above zero", o.timeout)
 	}
 	if o.tokenFile != "" {
 		text, err := os.ReadFile(o.tokenFile)

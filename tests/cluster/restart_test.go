@@ -2,6 +2,7 @@ package cluster
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -120,8 +121,7 @@ func TestANodeThatMissedSeveralSnapshotsCatchesUpWithAllOfHistory(t *testing.T) 
 		}
 	}
 	check(t, absent.Start())
-	x.agree()
-	if status := must(absent.Status(t.Context()))(t); status.SnapshotSeq == 0 {
+	if status := must(x.Agree(t.Context()))(t)[slices.Index(x.Nodes, absent)]; status.SnapshotSeq == 0 {
 		t.Error("it caught up without a snapshot, so this test shows nothing")
 	}
 	x.stopAndVerify()
