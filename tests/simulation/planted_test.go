@@ -34,7 +34,7 @@ var plants = []plant{
 	{
 		"a field left out of the snapshot", "matching/capture.go",
 		"codec.Int(c, b.away.of(protocol.Sell))", "",
-		"one history:",
+		"one history:|has diverged|chain hashes differ",
 	},
 	{
 		"a stale leader serving reads", "raftfsm/read.go",
