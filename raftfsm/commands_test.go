@@ -77,6 +77,25 @@ func TestALoneCommandDoesNotWaitForCompany(t *testing.T) {
 	})
 }
 
+func TestACommitTakesOneSyncAndWaitsForAMajorityWithTheLeaderInIt(t *testing.T) {
+	const latency = 100 * time.Millisecond
+	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
+		leader := c.Leader()
+		for i, slow := range [][]*sim.Server{{leader}, c.Others(leader), c.Servers()} {
+			for _, s := range c.Servers() {
+				if s.SlowDisk(0); slices.Contains(slow, s) {
+					s.SlowDisk(latency)
+				}
+			}
+			start := time.Now()
+			if submit(t, leader, bid(fmt.Sprint(i))); time.Since(start) < latency || time.Since(start) >= 2*latency {
+				t.Errorf("with %d slow disks it took %v of virtual time", len(slow), time.Since(start))
+			}
+			c.Settle()
+		}
+	})
+}
+
 func TestAnIdleExchangeWritesNothing(t *testing.T) {
 	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
 		before := c.Settle()

@@ -8,6 +8,6 @@
 // forward.go on a follower) into Raft, and back out through fsm.go. Beside
 // that, nodes ask each other for reports several times a second (reports.go),
 // and those drive the clock, the comparing of hashes, quick elections and the
-// promotion of new members. transport.go, inbound.go and raftlog.go stand
-// between hashicorp/raft and the world, and keep it out of its known traps.
+// promotion of new members. transport.go, inbound.go, raftlog.go and overlap.go
+// stand between hashicorp/raft and the world, and keep it out of its known traps.
 package raftfsm

@@ -17,34 +17,52 @@ type raftLog struct {
 	*journal.Journal
 	n *Node
 
+	overlap  overlap
 	writing  atomic.Pointer[time.Time] // since when
 	voteTerm uint64                    // only Raft's main goroutine votes
 }
 
-// abandon stops the node and ends the calling goroutine, which is Raft's.
-func (l *raftLog) abandon(err error) {
-	l.n.stop(err)
-	runtime.Goexit()
+// must stops the node on an error, and ends the calling goroutine, which is Raft's.
+func (l *raftLog) must(err error) {
+	if err != nil {
+		l.n.stop(err)
+		runtime.Goexit()
+	}
 }
 
 func (l *raftLog) GetLog(index uint64, log *raft.Log) error {
-	err := l.Journal.GetLog(index, log)
-	if err != nil && !errors.Is(err, raft.ErrLogNotFound) {
-		l.abandon(err)
+	err := l.read(index, log)
+	if !errors.Is(err, raft.ErrLogNotFound) {
+		l.must(err)
 	}
 	return err
+}
+
+func (l *raftLog) read(index uint64, log *raft.Log) error {
+	if writing := l.overlap.get(index); writing != nil {
+		*log = *writing
+		return nil
+	}
+	return l.Journal.GetLog(index, log)
 }
 
 func (l *raftLog) StoreLog(log *raft.Log) error { return l.StoreLogs([]*raft.Log{log}) }
 
 func (l *raftLog) StoreLogs(logs []*raft.Log) error {
+	l.must(l.overlap.settle())
+	if l.mayOverlap(logs) {
+		l.writeBeside(logs)
+	} else {
+		l.must(l.write(logs))
+	}
+	return nil
+}
+
+func (l *raftLog) write(logs []*raft.Log) error {
 	l.writing.Store(new(time.Now()))
 	defer l.writing.Store(nil)
 	l.n.cfg.OnAppend()
-	if err := l.Journal.StoreLogs(logs); err != nil {
-		l.abandon(err)
-	}
-	return nil
+	return l.Journal.StoreLogs(logs)
 }
 
 // stalled reports whether an append has been running for longer than d.
@@ -63,21 +81,19 @@ const (
 )
 
 func (l *raftLog) SetUint64(key []byte, n uint64) error {
+	l.must(l.overlap.settle())
 	if string(key) == voteTermKey {
 		l.voteTerm = n
-	} else if err := l.Journal.SetUint64(key, n); err != nil {
-		l.abandon(err)
+	} else {
+		l.must(l.Journal.SetUint64(key, n))
 	}
 	return nil
 }
 
 func (l *raftLog) Set(key, value []byte) error {
-	err := l.Journal.Set(key, value)
-	if err == nil && string(key) == voteCandidateKey {
-		err = l.Journal.SetUint64([]byte(voteTermKey), l.voteTerm)
-	}
-	if err != nil {
-		l.abandon(err)
+	l.must(l.Journal.Set(key, value))
+	if string(key) == voteCandidateKey {
+		l.must(l.Journal.SetUint64([]byte(voteTermKey), l.voteTerm))
 	}
 	return nil
 }
@@ -93,6 +109,6 @@ func (l *raftLog) last() (term, index uint64) {
 
 func (l *raftLog) termAt(index uint64) (term uint64, held bool) {
 	var entry raft.Log
-	err := l.Journal.GetLog(index, &entry)
+	err := l.read(index, &entry)
 	return entry.Term, err == nil
 }

@@ -95,7 +95,10 @@ func (t *transport) AppendEntries(id raft.ServerID, target raft.ServerAddress, r
 	}
 	for {
 		err := redial(func() error { return t.NetworkTransport.AppendEntries(id, target, request, response) })
-		if err == nil || !sleep(t.n.ctx, t.n.cfg.beat()/4) || !t.wanted(id, target, request.Term) {
+		if err == nil {
+			return t.n.raftLog.overlap.await(request.PrevLogEntry + uint64(len(request.Entries)))
+		}
+		if !sleep(t.n.ctx, t.n.cfg.beat()/4) || !t.wanted(id, target, request.Term) {
 			return err
 		}
 	}
