@@ -5,6 +5,7 @@ package membership
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -35,7 +36,7 @@ func find(status protocol.Status, id string) (protocol.Member, bool) {
 // and whichever member it replaces has left. Meanwhile it calls waiting
 // with the member as it stands. If ctx ends first, the cluster still goes on.
 func Add(ctx context.Context, c *client.Client, joiner protocol.Joiner, waiting func(protocol.Member)) (protocol.Status, error) {
-	if err := c.Do(ctx, http.MethodPost, "/v1/members", joiner, nil); err != nil {
+	if err := propose(ctx, c, joiner); err != nil {
 		return protocol.Status{}, err
 	}
 	wanted := protocol.SuffrageVoter
@@ -50,6 +51,18 @@ func Add(ctx context.Context, c *client.Client, joiner protocol.Joiner, waiting 
 		_, lingers := find(status, joiner.Replaces)
 		return member.Suffrage == wanted && member.Role != protocol.RoleUnreachable && member.Lag <= caughtUpLag && !lingers
 	})
+}
+
+// propose asks again for a moment after a conflict, which is also what the
+// leader says of a node that has been started and is not listening yet.
+func propose(ctx context.Context, c *client.Client, joiner protocol.Joiner) error {
+	const startupGrace = 3 * time.Second
+	for start := time.Now(); ; time.Sleep(pollInterval) {
+		err := c.Do(ctx, http.MethodPost, "/v1/members", joiner, nil)
+		if refusal, ok := errors.AsType[*protocol.Error](err); !ok || refusal.Code != protocol.CodeConflict || time.Since(start) > startupGrace {
+			return err
+		}
+	}
 }
 
 // Remove takes a member out of the cluster.
