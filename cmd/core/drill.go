@@ -34,6 +34,7 @@ told. The exit status is 1 if a promise is broken or an objective is missed.`,
 	flags.DurationVar(&options.RPO, "rpo", 2*time.Second, "the most trading that a lost majority or site may lose")
 	flags.IntVar(&options.Rate, "rate", 2000, "keep up a load of `N` commands a second")
 	flags.StringVar(&options.Scratch, "scratch", "", "put the scratch clusters under `DIR` (default: the temporary directory)")
+	flags.BoolVar(&options.Keep, "keep", false, "keep the data and logs of a drill that fails")
 	cmd.RunE = func(cmd *cobra.Command, names []string) error {
 		drills, err := drill.Pick(names)
 		switch {

@@ -17,8 +17,8 @@ import (
 
 // Options say how to run drills, and what they must achieve.
 type Options struct {
-	Program string // the path of core; empty for this program
 	Scratch string // where scratch directories go
+	Keep    bool   // leaves the directory of a drill that fails
 	From    string // a backup to rehearse on a copy of; empty for a new exchange
 	Rate    int    // commands a second of load
 	// RTO bounds the time without an acknowledgment. RPO bounds how long before
@@ -42,23 +42,30 @@ type stage struct {
 // Run plays one drill. Whatever goes wrong is in the result.
 func (d Drill) Run(ctx context.Context, options Options) Result {
 	result := Result{Drill: d.Name, Started: time.Now().UTC(), Problems: []string{}}
-	s := &stage{Options: options, result: &result}
+	cluster, err := local.New(local.Config{Scratch: options.Scratch, Partitionable: d.partitions})
+	if err != nil {
+		result.fail("%s", err)
+		return result
+	}
+	s := &stage{Options: options, cluster: cluster, result: &result}
 	if err := s.perform(ctx, d); err != nil {
 		result.fail("%s", err)
 	} else {
 		result.Completed = true
 		result.judge(d, options)
 	}
+	if len(result.Problems) > 0 && options.Keep {
+		cluster.Keep()
+		result.fail("its data and logs are in %s", cluster.Dir)
+	}
+	if err := cluster.Close(); err != nil {
+		result.fail("%s", err)
+	}
 	result.Passed = len(result.Problems) == 0
 	return result
 }
 
 func (s *stage) perform(ctx context.Context, d Drill) (err error) {
-	s.cluster, err = local.New(local.Config{Program: s.Program, Scratch: s.Scratch, Partitionable: d.partitions})
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, s.cluster.Close()) }()
 	if err := s.set(ctx); err != nil {
 		return fmt.Errorf("setting up: %w", err)
 	}

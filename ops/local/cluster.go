@@ -233,6 +233,9 @@ func (c *Cluster) Stop() (err error) {
 	return err
 }
 
+// Keep makes a scratch directory outlast the cluster.
+func (c *Cluster) Keep() { c.watchdog.spareScratch() }
+
 // Close kills whatever still runs, and removes a scratch directory.
 func (c *Cluster) Close() error {
 	c.Kill()

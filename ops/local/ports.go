@@ -33,7 +33,7 @@ type port struct {
 func reservePort(addr string) (p port, err error) {
 	if addr != "" {
 		if p, err = tryPort(addr); err != nil {
-			err = fmt.Errorf("%s is not free; is a cluster running there already? (%w)", addr, err)
+			err = fmt.Errorf("%s is not free; is a cluster running there already? (%w)", addr, errors.Unwrap(err))
 		}
 		return p, err
 	}

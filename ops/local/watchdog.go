@@ -41,6 +41,7 @@ func startWatchdog(program, scratch string) (*watchdog, error) {
 
 func (w *watchdog) adopt(pid int)  { fmt.Fprintln(w.input, pid) }
 func (w *watchdog) forget(pid int) { fmt.Fprintln(w.input, -pid) }
+func (w *watchdog) spareScratch()  { fmt.Fprintln(w.input, 0) }
 
 // dismiss returns when the watchdog has cleared up and ended.
 func (w *watchdog) dismiss() error {
@@ -52,7 +53,8 @@ func (w *watchdog) dismiss() error {
 }
 
 // Watch is the watchdog's life. It reads process ids, negative for those that
-// have ended. At the end of input it kills the others and removes scratch.
+// have ended. At the end of input it kills the others, and removes scratch
+// unless it has read a zero.
 func Watch(input io.Reader, scratch string) error {
 	if scratch != "" && !strings.HasPrefix(filepath.Base(scratch), scratchPrefix) {
 		return fmt.Errorf("%s is not a cluster's scratch directory", scratch)
@@ -63,6 +65,9 @@ func Watch(input io.Reader, scratch string) error {
 		var pid int
 		if _, err := fmt.Fscanln(lines, &pid); err != nil {
 			break
+		}
+		if pid == 0 {
+			scratch = ""
 		}
 		alive[max(pid, -pid)] = pid > 0
 	}

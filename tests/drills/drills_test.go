@@ -53,8 +53,13 @@ func TestEveryDrillPasses(t *testing.T) {
 
 func TestAMissedObjectiveFailsTheRun(t *testing.T) {
 	t.Parallel()
-	if got := rehearse(t, 1, "all-killed", "--rto=1ns").Drills[0]; len(got.Problems) != 1 || !strings.Contains(got.Problems[0], "--rto") {
+	scratch := t.TempDir()
+	got := rehearse(t, 1, "all-killed", "--rto=1ns", "--keep", "--scratch", scratch).Drills[0]
+	if len(got.Problems) != 2 || !strings.Contains(got.Problems[0], "--rto") || !strings.Contains(got.Problems[1], scratch) {
 		t.Errorf("got %+v", got)
+	}
+	if logs, _ := filepath.Glob(filepath.Join(scratch, "*", "n?.log")); len(logs) != local.Size {
+		t.Errorf("--keep left the logs %q", logs)
 	}
 }
 
