@@ -2,6 +2,8 @@ package main
 
 import (
 	"io"
+	"os/signal"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -30,6 +32,7 @@ sent. A line's "after" is waited out, and its "at" is ignored.`,
 		if err != nil {
 			return err
 		}
+		signal.Ignore(syscall.SIGPIPE) // or a closed pipe would end the run in mid-file
 		job, progress := send.Job{Client: c, File: file, Name: name, Stream: *stream}, cmd.ErrOrStderr()
 		if !*quiet {
 			job.Events = cli.NewEventWriter(cmd.OutOrStdout(), cli.JSON(cmd))

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"syscall"
 	"time"
 
 	"strikebook/client"
@@ -208,7 +209,11 @@ func (r *run) flushEvents() error {
 	if r.Events == nil {
 		return nil
 	}
-	return r.Events.Flush()
+	// A reader that has seen enough, such as head, is no reason to leave a file half sent.
+	if err := r.Events.Flush(); !errors.Is(err, syscall.EPIPE) {
+		return err
+	}
+	return nil
 }
 
 func (r *run) explain(ctx context.Context, err error, done uint64) error {

@@ -1,7 +1,9 @@
 package cluster
 
 import (
+	"errors"
 	"os"
+	"os/exec"
 	"regexp"
 	"slices"
 	"strings"
@@ -102,6 +104,19 @@ func TestAnInterruptedSendGoesOnWhereItsStreamStopped(t *testing.T) {
 	x.stopAndVerify()
 	if applied, seqs := journaled(t, testaid.Output(t, "", "replay", "export", x.Nodes[0].Dir), stream); applied != file {
 		t.Errorf("the journal has %d commands of the stream, which are not the file's", len(seqs))
+	}
+}
+
+func TestSendFinishesItsFileWhenNobodyReadsTheEvents(t *testing.T) {
+	x := startExchange(t)
+	reader, writer, err := os.Pipe()
+	check(t, errors.Join(err, reader.Close()))
+	defer writer.Close()
+	sender := exec.CommandContext(t.Context(), testaid.Program(t, "core"), "send", writeFile(t, strings.Repeat(market, 2000)), x.Flag(), patient)
+	sender.Stdout = writer
+	check(t, sender.Run())
+	if seq := x.agree().Seq; seq != 8000 {
+		t.Errorf("%d of 8,000 commands were applied", seq)
 	}
 }
 
