@@ -31,7 +31,8 @@ func (t *Table) Capture() *Image {
 		im.Sessions = append(im.Sessions, *s)
 		if f := t.firms[s.Firm]; !seen[s.Firm] {
 			seen[s.Firm] = true
-			im.Firms = append(im.Firms, savedFirm{Name: s.Firm, Live: slices.Collect(maps.Values(f.live)), Past: f.past}) // Encode sorts them
+			// order-free: Encode sorts them.
+			im.Firms = append(im.Firms, savedFirm{Name: s.Firm, Live: slices.Collect(maps.Values(f.live)), Past: f.past})
 		}
 	}
 	return im
