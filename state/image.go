@@ -16,10 +16,11 @@ import (
 // Image is a machine as it was at one seq. Capturing one is brief; the work of
 // encoding it can then go on beside the machine.
 //
-// It is stored as its format (1 byte), its digest (32), and three sections,
-// each after its length (8, little-endian): the machine, the exchange, and the
-// extras. The digest covers the first two, which follow from the commands
-// alone. Equal states give equal bytes.
+// It is stored as its format (1 byte), its digest (32), and four sections, each
+// after its length (8, little-endian): the machine, the exchange, the extras and
+// the kept replies. The digest covers the first two, which follow from the
+// commands alone. The replies are often most of it, and come last so that a
+// replay can leave them unread. Equal states give equal bytes.
 type Image struct {
 	Seq   uint64
 	Time  protocol.Time
@@ -58,12 +59,11 @@ type savedStream struct {
 	At           int64
 }
 
-// savedExtras is what a replay of the same commands need not make again:
-// replies hold message text, which a later version may word differently.
+// savedExtras is what a replay of the same commands need not make again. Like
+// the replies, it holds message text, which a later version may word differently.
 type savedExtras struct {
 	Epochs   []EpochStart
-	Replies  [][]savedReply // for each stream, oldest first
-	Refusals []string       `msgpack:",omitempty"` // the text of those that sessions keep
+	Refusals []string `msgpack:",omitempty"` // the text of those that sessions keep
 }
 
 type savedReply struct {
@@ -123,24 +123,29 @@ func (im *Image) WriteTo(w io.Writer) (int64, error) {
 	if im.once.Do(im.encode); im.err != nil {
 		return 0, im.err
 	}
-	extras, err := pack.Marshal(im.extras())
+	extras, err := pack.Marshal(savedExtras{Epochs: im.epochs, Refusals: im.refusals})
+	if err != nil {
+		return 0, err
+	}
+	replies, err := pack.Marshal(im.replies())
 	if err != nil {
 		return 0, err
 	}
 	parts := []io.Reader{bytes.NewReader(append([]byte{imageFormat}, im.digest[:]...))}
-	for _, section := range [...][]byte{im.sections[0], im.sections[1], extras} {
+	for _, section := range [...][]byte{im.sections[0], im.sections[1], extras, replies} {
 		length := binary.LittleEndian.AppendUint64(nil, uint64(len(section)))
 		parts = append(parts, bytes.NewReader(length), bytes.NewReader(section))
 	}
 	return io.Copy(w, io.MultiReader(parts...))
 }
 
-func (im *Image) extras() savedExtras {
-	extras := savedExtras{Epochs: im.epochs, Refusals: im.refusals, Replies: make([][]savedReply, len(im.kept))}
+// replies returns each stream's kept replies, oldest first.
+func (im *Image) replies() [][]savedReply {
+	replies := make([][]savedReply, len(im.kept))
 	for i, kept := range im.kept {
 		for _, r := range kept {
-			extras.Replies[i] = append(extras.Replies[i], savedReply{Seq: r.Seq, Digest: r.Digest, Events: im.log.read(r)})
+			replies[i] = append(replies[i], savedReply{Seq: r.Seq, Digest: r.Digest, Events: im.log.read(r)})
 		}
 	}
-	return extras
+	return replies
 }

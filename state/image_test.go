@@ -71,19 +71,31 @@ func TestAnImageThatIsCutShortIsRefused(t *testing.T) {
 	}
 }
 
+func TestAReplayLoadsTheSameStateWithoutReadingTheReplies(t *testing.T) {
+	m := midAuction(t)
+	image := bytes.NewReader(saved(t, m.Capture()))
+	loaded, err := state.LoadForReplay(image)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if loaded.Capture().Digest() != m.Capture().Digest() || image.Len() == 0 {
+		t.Errorf("the digest is %s, not %s, or all was read: %d bytes are left", loaded.Capture().Digest(), m.Capture().Digest(), image.Len())
+	}
+}
+
 // FuzzImage builds the digest itself, or nothing would get past it.
 func FuzzImage(f *testing.F) {
-	var sections [3][]byte
+	var sections [4][]byte
 	rest := saved(f, midAuction(f).Capture())[1+sha256.Size:]
 	for i := range sections {
 		end := 8 + binary.LittleEndian.Uint64(rest)
 		sections[i], rest = rest[8:end], rest[end:]
 	}
-	f.Add(sections[0], sections[1], sections[2])
-	f.Fuzz(func(t *testing.T, machine, exchange, extras []byte) {
+	f.Add(sections[0], sections[1], sections[2], sections[3])
+	f.Fuzz(func(t *testing.T, machine, exchange, extras, replies []byte) {
 		digest := sha256.Sum256(slices.Concat(machine, exchange))
 		data := append([]byte{1}, digest[:]...)
-		for _, section := range [][]byte{machine, exchange, extras} {
+		for _, section := range [][]byte{machine, exchange, extras, replies} {
 			data = append(binary.LittleEndian.AppendUint64(data, uint64(len(section))), section...)
 		}
 		var m *state.Machine

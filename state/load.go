@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 
 	"strikebook/internal/pack"
@@ -14,36 +15,45 @@ import (
 )
 
 // Load reads what an Image wrote, to the end of r, and returns its machine.
-func Load(r io.Reader) (*Machine, error) {
-	data, err := io.ReadAll(r)
+func Load(r io.Reader) (*Machine, error) { return load(r, true) }
+
+// LoadForReplay is Load followed by ForgetReplies, but it stops reading where
+// the kept replies begin, which is much faster.
+func LoadForReplay(r io.Reader) (*Machine, error) { return load(r, false) }
+
+func load(r io.Reader, withReplies bool) (*Machine, error) {
+	sections, err := readImage(r, withReplies)
 	if err != nil {
 		return nil, err
 	}
-	m, err := load(data)
+	m, err := restore(sections, withReplies)
 	if err != nil {
 		return nil, fmt.Errorf("saved state: %w", err)
 	}
 	return m, nil
 }
 
-func load(data []byte) (*Machine, error) {
-	sections, err := splitImage(data)
-	if err != nil {
-		return nil, err
-	}
+func restore(sections [4][]byte, withReplies bool) (m *Machine, err error) {
 	var (
 		saved  savedMachine
 		extras savedExtras
 	)
-	m := New()
+	m = New()
 	if err := cmp.Or(pack.Unmarshal(sections[0], &saved), pack.Unmarshal(sections[2], &extras)); err != nil {
 		return nil, err
 	}
-	if len(extras.Epochs) == 0 || len(extras.Replies) != len(saved.Streams) {
+	var replies [][]savedReply
+	if !withReplies {
+		replies = make([][]savedReply, len(saved.Streams))
+		m.ForgetReplies()
+	} else if err := pack.Unmarshal(sections[3], &replies); err != nil {
+		return nil, err
+	}
+	if len(extras.Epochs) == 0 || len(replies) != len(saved.Streams) {
 		return nil, errors.New("its epochs or replies are missing")
 	}
 	m.seq, m.now, m.epochs = saved.Seq, protocol.Time(saved.Time), extras.Epochs
-	if err := cmp.Or(m.chain.load(saved.Chain), m.streams.load(saved.Streams, extras.Replies), m.sessions.Load(saved.Sessions, extras.Refusals)); err != nil {
+	if err := cmp.Or(m.chain.load(saved.Chain), m.streams.load(saved.Streams, replies), m.sessions.Load(saved.Sessions, extras.Refusals)); err != nil {
 		return nil, err
 	}
 	if m.exchange, err = matching.Load(sections[1]); err != nil {
@@ -55,29 +65,48 @@ func load(data []byte) (*Machine, error) {
 	return m, nil
 }
 
-func splitImage(data []byte) (sections [3][]byte, err error) {
-	errShort := errors.New("it is cut short")
-	if len(data) < 1+len(Hash{}) {
-		return sections, errShort
+// readImage reads the sections and checks their digest.
+func readImage(r io.Reader, withReplies bool) (sections [4][]byte, err error) {
+	head, err := readExactly(r, uint64(1+len(Hash{})))
+	if err != nil {
+		return sections, err
 	}
-	if data[0] != imageFormat {
-		return sections, fmt.Errorf("it has format %d, and this version reads format %d; if it is not damaged, upgrade", data[0], imageFormat)
+	if head[0] != imageFormat {
+		return sections, fmt.Errorf("saved state: it has format %d, and this version reads format %d; if it is not damaged, upgrade", head[0], imageFormat)
 	}
-	digest, rest := Hash(data[1:]), data[1+len(Hash{}):]
-	for i := range sections {
-		if len(rest) < 8 || binary.LittleEndian.Uint64(rest) > uint64(len(rest)-8) {
-			return sections, errShort
+	wanted := sections[:3]
+	if withReplies {
+		wanted = sections[:]
+	}
+	for i := range wanted {
+		length, err := readExactly(r, 8)
+		if err == nil {
+			wanted[i], err = readExactly(r, binary.LittleEndian.Uint64(length))
 		}
-		end := 8 + binary.LittleEndian.Uint64(rest)
-		sections[i], rest = rest[8:end], rest[end:]
+		if err != nil {
+			return sections, err
+		}
 	}
-	if len(rest) > 0 {
-		return sections, fmt.Errorf("%d stray bytes follow it", len(rest))
+	if withReplies {
+		if stray, err := io.Copy(io.Discard, r); err != nil {
+			return sections, err
+		} else if stray > 0 {
+			return sections, fmt.Errorf("saved state: %d stray bytes follow it", stray)
+		}
 	}
-	if digestOf(sections[0], sections[1]) != digest {
-		return sections, errors.New("it does not match its digest")
+	if digestOf(sections[0], sections[1]) != Hash(head[1:]) {
+		return sections, errors.New("saved state: it does not match its digest")
 	}
 	return sections, nil
+}
+
+// readExactly holds memory for the bytes that come, not for a length that is only claimed.
+func readExactly(r io.Reader, n uint64) ([]byte, error) {
+	data, err := io.ReadAll(io.LimitReader(r, int64(min(n, math.MaxInt64))))
+	if err == nil && uint64(len(data)) < n {
+		err = errors.New("saved state: it is cut short")
+	}
+	return data, err
 }
 
 func (ss *streams) load(saved []savedStream, replies [][]savedReply) error {

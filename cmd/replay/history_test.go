@@ -57,7 +57,11 @@ func TestRunTellsOfALineThatTakesNoSeq(t *testing.T) {
 // questions has every verb that reads one history, about commands 600 to 1400 of randomEntries(3, 1500).
 func questions(t *testing.T, dir string) [][]string {
 	auctions := decodeLines[incident.AuctionSummary](t, output(t, "auction", dir, "--from", "600", "--to", "1300", "--json"))
-	a := auctions[0]
+	arrivals := decodeLines[protocol.Event](t, output(t, "events", dir, "--from", "600", "--kind", "accepted", "--json"))
+	// A replace or a release may start an auction too, for an order from before the window.
+	a := auctions[slices.IndexFunc(auctions, func(a incident.AuctionSummary) bool {
+		return slices.ContainsFunc(arrivals, func(e protocol.Event) bool { return e.Seq == a.Seq })
+	})]
 	return [][]string{
 		{"events", "--from", "600", "--to", "1400"},
 		{"export", "--from", "600", "--to", "1400"},

@@ -142,13 +142,22 @@ func describe(j *journal.Journal, dir snapshots.Dir, infos []snapshots.Info) (d 
 }
 
 // Load returns the machine that one of a source's snapshots holds.
-func Load(src Source, s Snapshot) (*state.Machine, error) {
+func Load(src Source, s Snapshot) (*state.Machine, error) { return loadWith(state.Load, src, s) }
+
+// LoadForReplay is Load for a machine that will not serve: see state.LoadForReplay.
+func LoadForReplay(src Source, s Snapshot) (*state.Machine, error) {
+	return loadWith(state.LoadForReplay, src, s)
+}
+
+type loader func(io.Reader) (*state.Machine, error)
+
+func loadWith(load loader, src Source, s Snapshot) (*state.Machine, error) {
 	file, err := src.Snapshot(s.Index)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", s.Name, err)
 	}
 	defer file.Close()
-	h, m, err := ReadSnapshot(file)
+	h, m, err := readSnapshot(load, file)
 	if err == nil && h.Position != s.Position {
 		err = frame.Damaged("it holds entry %d at seq %d, which is not what was listed", h.Index, h.Seq)
 	}
@@ -160,11 +169,15 @@ func Load(src Source, s Snapshot) (*state.Machine, error) {
 
 // ReadSnapshot reads a snapshot file to its end.
 func ReadSnapshot(from io.Reader) (snapshots.Header, *state.Machine, error) {
+	return readSnapshot(state.Load, from)
+}
+
+func readSnapshot(load loader, from io.Reader) (snapshots.Header, *state.Machine, error) {
 	h, body, err := snapshots.Read(from)
 	if err != nil {
 		return h, nil, err
 	}
-	m, err := state.Load(body)
+	m, err := load(body)
 	if err != nil {
 		return h, nil, err
 	}

@@ -50,12 +50,16 @@ func Walk(src Source, before Mark, opts Options) (*Walker, error) {
 	if before == nil {
 		before = AfterEntry(d.Extent.Runs()[0].First - 1)
 	}
+	load := LoadForReplay
+	if opts.KeepReplies {
+		load = Load
+	}
 	var unusable error
 	for _, s := range slices.Backward(d.Snapshots) {
 		if _, ok := d.runFrom(s.Index); !ok || s.Problem != "" || before(s.Position) {
 			continue
 		}
-		m, err := Load(src, s)
+		m, err := load(src, s)
 		if err == nil {
 			return newWalker(src, d, m, s.Position, opts), nil
 		}

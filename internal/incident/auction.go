@@ -58,7 +58,7 @@ func (p *Past) seqBeforeAuction(ctx context.Context, number int64) (uint64, erro
 		}
 		i := max(after-stride, (before+after)/2)
 		// A damaged snapshot is passed over like one that is too late.
-		if m, err := history.Load(p.src, starts[i]); err == nil && m.Exchange().AuctionCount() < number {
+		if m, err := history.LoadForReplay(p.src, starts[i]); err == nil && m.Exchange().AuctionCount() < number {
 			before = i
 		} else {
 			after = i

@@ -51,7 +51,7 @@ func isProse(cell string) bool { return len(cell) > 28 }
 
 // isWide reports whether a phone must show each row as a run of labelled values.
 func (t *Table) isWide() bool {
-	const phoneWidth = 56
+	const phoneWidth = 50
 	return t.widthBefore(len(t.Columns)) > phoneWidth
 }
 

@@ -61,11 +61,10 @@ func Fork(real *state.Machine, changes Changes) (*Branch, error) {
 	if _, err := real.Capture().WriteTo(&image); err != nil {
 		return nil, err
 	}
-	other, err := state.Load(&image)
+	other, err := state.LoadForReplay(&image)
 	if err != nil {
 		return nil, err
 	}
-	other.ForgetReplies()
 	b := &Branch{changes: changes, real: real, other: other, report: Report{First: real.Seq() + 1, Last: real.Seq(), Refusals: []Refusal{}}}
 	b.auctions.begin(real.Exchange().Auctions(false).Auctions)
 	return b, nil
