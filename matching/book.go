@@ -11,7 +11,6 @@ import (
 type book struct {
 	symbol  string
 	class   *class
-	next    *book // the one that was asked for after it, last time
 	isStock bool
 	unshown bool // it is in Exchange.unshown
 
@@ -48,19 +47,13 @@ func (x *Exchange) addBook(c *class, symbol string, in protocol.Instrument) *boo
 	return b
 }
 
-// findBook tries two guesses before the map: commands come in runs for one
-// symbol, and a market-maker goes through a chain in the same order each time.
+// findBook remembers its last answer, since commands come in runs for one symbol.
 func (x *Exchange) findBook(symbol string) (*book, *refusal) {
-	last := x.lastBook
-	switch {
-	case last.symbol == symbol:
-		return last, nil
-	case last.next == nil || last.next.symbol != symbol:
-		if last.next = x.books[symbol]; last.next == nil {
+	if x.lastBook == nil || x.lastBook.symbol != symbol {
+		if x.lastBook = x.books[symbol]; x.lastBook == nil {
 			return nil, unknownSymbol(symbol)
 		}
 	}
-	x.lastBook = last.next
 	return x.lastBook, nil
 }
 

@@ -92,7 +92,6 @@ func (x *Exchange) close(cmd *protocol.Close) *refusal {
 	}
 	x.settle() // a series' last bbo comes before its delisting
 	x.firms.sweep()
-	x.lastBook = new(book)
 	for _, c := range x.classes {
 		x.endDayIn(c, cmd.Date)
 	}
@@ -110,12 +109,11 @@ func (o *order) expiresBy(date protocol.Date) bool {
 func (b *book) expiresBy(date protocol.Date) bool { return !b.isStock && b.instrument.Expiry <= date }
 
 // endDayIn clears a class's away markets and delists its expired series.
-// It clears findBook's guesses too, since they may be of delisted books.
 func (x *Exchange) endDayIn(c *class, date protocol.Date) {
 	var expired []string
-	c.stock.away, c.stock.next = noMarket, nil
+	c.stock.away, x.lastBook = noMarket, nil
 	c.series = slices.DeleteFunc(c.series, func(b *book) bool {
-		if b.away, b.next = noMarket, nil; b.expiresBy(date) {
+		if b.away = noMarket; b.expiresBy(date) {
 			expired = append(expired, b.symbol)
 			delete(x.books, b.symbol)
 		}

@@ -49,7 +49,6 @@ func New() *Exchange {
 		books:    map[string]*book{},
 		auctions: map[int64]*auction{},
 		limits:   defaultLimits,
-		lastBook: new(book),
 	}
 }
 

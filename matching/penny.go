@@ -105,13 +105,22 @@ func (x *Exchange) publishMarkets() {
 	for _, b := range x.unshown {
 		b.unshown = false
 		if x.refreshDisplay(b) {
-			m := marketOf(&b.displayed)
-			e := x.emit(protocol.EventBBO)
-			e.Symbol, e.BidPenny, e.AskPenny = b.symbol, m.BidPenny, m.AskPenny
-			e.Bid, e.BidQty, e.Ask, e.AskQty = m.Bid.Value, m.BidQty, m.Ask.Value, m.AskQty
+			x.emitBBO(b)
 		}
 	}
 	x.unshown = x.unshown[:0]
+}
+
+func (x *Exchange) emitBBO(b *book) {
+	bid, ask := b.displayed.of(protocol.Buy), b.displayed.of(protocol.Sell)
+	e := x.emit(protocol.EventBBO)
+	e.Symbol, e.BidPenny, e.AskPenny = b.symbol, bid.penny, ask.penny
+	if bid.qty > 0 {
+		e.Bid, e.BidQty = bid.price, bid.qty
+	}
+	if ask.qty > 0 {
+		e.Ask, e.AskQty = -ask.price, ask.qty
+	}
 }
 
 func (x *Exchange) refreshDisplay(b *book) (changed bool) {
@@ -121,16 +130,4 @@ func (x *Exchange) refreshDisplay(b *book) (changed bool) {
 		}
 	}
 	return changed
-}
-
-func marketOf(d *bySide[display]) protocol.Market {
-	bid, ask := d.of(protocol.Buy), d.of(protocol.Sell)
-	m := protocol.Market{BidQty: bid.qty, BidPenny: bid.penny, AskQty: ask.qty, AskPenny: ask.penny}
-	if bid.price != noPrice {
-		m.Bid = protocol.Some(bid.price)
-	}
-	if ask.price != noPrice {
-		m.Ask = protocol.Some(-ask.price)
-	}
-	return m
 }

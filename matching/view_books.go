@@ -28,6 +28,18 @@ func (x *Exchange) phase(c *class) protocol.Phase {
 	return protocol.PhaseOpen
 }
 
+func marketOf(d *bySide[display]) protocol.Market {
+	bid, ask := d.of(protocol.Buy), d.of(protocol.Sell)
+	m := protocol.Market{BidQty: bid.qty, BidPenny: bid.penny, AskQty: ask.qty, AskPenny: ask.penny}
+	if bid.price != noPrice {
+		m.Bid = protocol.Some(bid.price)
+	}
+	if ask.price != noPrice {
+		m.Ask = protocol.Some(-ask.price)
+	}
+	return m
+}
+
 // Book shows the best depth prices on each side of a series or stock, or with
 // a depth of zero all of them.
 func (x *Exchange) Book(symbol string, depth int, detail bool) (protocol.BookView, error) {
