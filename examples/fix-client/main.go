@@ -109,6 +109,9 @@ func (t *trader) trade(session quickfix.SessionID) error {
 	kinds := map[string]string{"0": "accepted", "4": "cancelled", "8": "rejected", "F": "filled"}
 	for report := range t.reports {
 		get := func(tag quickfix.Tag) string { value, _ := report.Body.GetString(tag); return value }
+		if earlier := get(11); earlier != id && earlier != "" {
+			continue // the exchange repeats what an earlier run may have missed
+		}
 		switch get(150) {
 		case "I":
 			return nil
