@@ -34,6 +34,7 @@ type fakeCluster struct {
 	fault   func(node int, c *protocol.Command) fault
 	refusal *protocol.Error // of new connections
 	routes  http.HandlerFunc
+	door    func(node int, conn io.ReadWriter, hint wire.Hint)
 }
 
 type fault int
@@ -47,8 +48,9 @@ const (
 	sayGoodbye
 )
 
-func newFakeCluster(t *testing.T) *fakeCluster {
+func newFakeCluster(t testing.TB) *fakeCluster {
 	f := &fakeCluster{machine: state.New(), done: make(chan struct{}), frozen: map[int]bool{}}
+	f.door = f.converse
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	for node := range 3 {
@@ -60,7 +62,7 @@ func newFakeCluster(t *testing.T) *fakeCluster {
 	return f
 }
 
-func (f *fakeCluster) client(t *testing.T, config client.Config) *client.Client {
+func (f *fakeCluster) client(t testing.TB, config client.Config) *client.Client {
 	if config.URLs == nil {
 		config.URLs = f.urls
 	}
@@ -120,7 +122,7 @@ func (f *fakeCluster) serve(node int, w http.ResponseWriter, r *http.Request) {
 		conn, _, _ := http.NewResponseController(w).Hijack()
 		defer conn.Close()
 		fmt.Fprintf(conn, "HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: %s\r\n\r\n", wire.Protocol)
-		f.converse(node, conn, wire.Hint{Node: status.ID, Leader: status.Leader})
+		f.door(node, conn, wire.Hint{Node: status.ID, Leader: status.Leader})
 	default:
 		f.routes(w, r)
 	}

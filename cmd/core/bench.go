@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"runtime/debug"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -59,6 +60,9 @@ for ever, in the class ` + load.BenchClass + `.`,
 		if *kills > 0 && !flags.Changed("rate") {
 			bench.Rate = killRate
 		}
+		// The driver's heap is tiny, so by default it would be collected all the
+		// time, on the cores that a scratch cluster needs.
+		debug.SetGCPercent(1000)
 		bench.Progress = cli.NewProgress(cmd.ErrOrStderr(), "acknowledged", 0)
 		result, err := runBench(cmd.Context(), bench, target, scratch, *kills)
 		bench.Progress.Done()
