@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"net/http"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -73,6 +74,18 @@ func (s site) follow(dir string) (stop func()) {
 	}
 }
 
+// turnsAway checks that a node of another cluster cannot be made a member.
+func (s site) turnsAway(stranger *local.Node) {
+	ctx, c := s.t.Context(), s.Client()
+	defer c.Close()
+	must(s.t, stranger.Start())
+	testaid.Eventually(s.t, "the stranger answers", func() bool { _, err := stranger.Status(ctx); return err == nil })
+	err := c.Do(ctx, http.MethodPost, "/v1/members", protocol.Joiner{ID: stranger.ID, Address: stranger.Raft}, nil)
+	if err == nil || !strings.Contains(err.Error(), "cluster") {
+		s.t.Errorf("adding a node of the old cluster: %v", err)
+	}
+}
+
 func verified(t *testing.T, path string) history.Report {
 	t.Helper()
 	src, err := history.Open(nil, path)
@@ -134,13 +147,6 @@ func TestASiteIsBackedUpPrunedLostRestoredAndRecovered(t *testing.T) {
 	seq = next.trade(commands, 100)
 	next.refuses("different histories", "backup", "--to", dir, next.Flag())
 	next.refuses("nothing was pruned", "prune", "--backup", dir, next.Flag())
-	must(t, old.Nodes[0].Start())
-	testaid.Eventually(t, "the old node answers", func() bool { _, err := old.Nodes[0].Status(ctx); return err == nil })
-	c := next.Client()
-	defer c.Close()
-	if err := c.Do(ctx, http.MethodPost, "/v1/members", protocol.Joiner{ID: "n1", Address: old.Nodes[0].Raft}, nil); err == nil || !strings.Contains(err.Error(), "cluster") {
-		t.Errorf("adding a node of the old cluster: %v", err)
-	}
 
 	// One survivor of those goes on alone.
 	survivor, err := next.Leader(ctx)
@@ -151,6 +157,7 @@ func TestASiteIsBackedUpPrunedLostRestoredAndRecovered(t *testing.T) {
 	next.core(&kept, "recover", "--data", survivor.Dir)
 	must(t, next.Found(ctx, survivor))
 	last := next.trade(commands, 10)
+	next.turnsAway(old.Nodes[(slices.Index(next.Nodes, survivor)+1)%local.Size])
 	must(t, survivor.Stop())
 	if report := verified(t, survivor.Dir); kept.Seq < seq || report.End.Epoch != 3 || report.Commands < last {
 		t.Errorf("%+v after seq %d: %+v", kept, seq, report)
