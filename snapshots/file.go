@@ -55,7 +55,8 @@ func read(from io.Reader) (h Header, r *frame.Reader, err error) {
 	if r, err = frame.NewReader(from, fileKind); err != nil {
 		return h, nil, err
 	}
-	return h, r, r.ReadValue(&h)
+	err = r.ReadValue(&h)
+	return h, r, err
 }
 
 // Check reads a snapshot to its end, and tests every checksum.

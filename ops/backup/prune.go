@@ -48,11 +48,7 @@ func Prune(ctx context.Context, c *client.Client, cfg PruneConfig) ([]history.Pr
 
 	pruned := []history.Pruned{}
 	for _, member := range status.Members {
-		var done history.Pruned
-		failure := errors.New("it is unreachable; prune again when it is back")
-		if member.Role != protocol.RoleUnreachable {
-			failure = c.Node(member.URL).Do(ctx, http.MethodPost, "/v1/prune", request, &done)
-		}
+		done, failure := pruneMember(ctx, c, member, request)
 		if failure != nil {
 			err = errors.Join(err, fmt.Errorf("%s was not pruned: %w", member.ID, failure))
 			continue
@@ -60,4 +56,18 @@ func Prune(ctx context.Context, c *client.Client, cfg PruneConfig) ([]history.Pr
 		pruned = append(pruned, done)
 	}
 	return pruned, err
+}
+
+func pruneMember(ctx context.Context, c *client.Client, member protocol.Member, request history.PruneRequest) (done history.Pruned, err error) {
+	node := c.Node(member.URL)
+	// The leader's word may be out of date, so the member is given a moment.
+	if member.Role == protocol.RoleUnreachable {
+		asking, cancel := context.WithTimeout(ctx, answerTimeout)
+		defer cancel()
+		if _, err := node.Status(asking); err != nil {
+			return done, errors.New("it is unreachable; prune again when it is back")
+		}
+	}
+	err = node.Do(ctx, http.MethodPost, "/v1/prune", request, &done)
+	return done, err
 }

@@ -115,6 +115,7 @@ func TestASiteIsBackedUpPrunedLostRestoredAndRecovered(t *testing.T) {
 	})
 	stop()
 	must(t, leader.Start())
+	old.trade(commands, 10)
 	_, err = old.Agree(ctx)
 	must(t, err)
 
@@ -123,8 +124,14 @@ func TestASiteIsBackedUpPrunedLostRestoredAndRecovered(t *testing.T) {
 		held   backup.Result
 		pruned []history.Pruned
 	)
-	testaid.Output(t, "", "core", "snapshot", old.Flag())
+	for _, n := range old.Nodes {
+		testaid.Output(t, "", "core", "snapshot", n.ID, old.Flag())
+	}
+	old.trade(commands, 10)
 	old.core(&held, "backup", "--to", dir, old.Flag())
+	testaid.Eventually(t, "every node has what the backup has", func() bool {
+		return !slices.ContainsFunc(old.Nodes, func(n *local.Node) bool { s, _ := n.Status(ctx); return s.Seq < held.Seq })
+	})
 	old.core(&pruned, "prune", "--backup", dir, old.Flag())
 	if len(pruned) != 3 || pruned[0].Dropped == 0 || verified(t, old.Nodes[0].Dir).FirstSeq != pruned[0].FirstSeq {
 		t.Errorf("pruned %+v", pruned)
