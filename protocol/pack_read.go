@@ -25,6 +25,13 @@ type Decoder struct {
 
 // Command reads a command, and checks its form as Validate does.
 func (d *Decoder) Command(data []byte, c *Command) (rest []byte, err error) {
+	if n := d.plainCommand(data, c); n > 0 {
+		return data[n:], nil
+	}
+	return d.anyCommand(data, c)
+}
+
+func (d *Decoder) anyCommand(data []byte, c *Command) (rest []byte, err error) {
 	r := d.start(data, false)
 	r.word("type", &r.kind, bodyWords, required)
 	if r.ok() {
