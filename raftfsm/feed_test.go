@@ -109,7 +109,7 @@ func TestAFeedFromPrunedHistorySaysWhereItBegins(t *testing.T) {
 		base := snapshot(t, s).Seq
 		trade(t, s, "a", 10)
 		d := must(s.Node().History().Describe())(t)
-		must(s.Node().History().Prune(history.PruneRequest{Backup: history.Window{Cluster: d.Cluster, Head: d.Head}, ThroughSeq: base}))(t)
+		must(s.Node().History().Prune(history.PruneRequest{Backup: history.Window{Cluster: d.Cluster, Head: d.Head, Last: d.Head.Index}, ThroughSeq: base}))(t)
 		_, err := s.Node().Subscribe(t.Context(), protocol.Cursor{Seq: base})
 		refused(t, err, protocol.CodeHistoryPruned, fmt.Sprint("from seq ", base+1))
 		if got := events(t, s, protocol.Cursor{Seq: base + 1}, base+1); got[0].ID != "a0" {

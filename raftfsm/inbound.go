@@ -15,6 +15,10 @@ func (t *transport) receive() {
 			switch request := rpc.Command.(type) {
 			case *raft.AppendEntriesRequest:
 				trimAppend(request, t.n.fsm.position().index)
+			case *raft.RequestVoteRequest:
+				t.vouchFor(&request.RPCHeader, request.LastLogTerm, request.LastLogIndex)
+			case *raft.RequestPreVoteRequest:
+				t.vouchFor(&request.RPCHeader, request.LastLogTerm, request.LastLogIndex)
 			case *raft.InstallSnapshotRequest:
 				t.receiveSnapshot(rpc, request)
 				continue
@@ -55,6 +59,19 @@ func trimAppend(request *raft.AppendEntriesRequest, applied uint64) {
 	if request.PrevLogEntry <= applied {
 		request.Entries = request.Entries[min(applied-request.PrevLogEntry, uint64(len(request.Entries))):]
 		request.PrevLogEntry, request.PrevLogTerm = 0, 0
+	}
+}
+
+// vouchFor gets a hearing for a candidate whose log is ahead of this node's.
+//
+// Raft refuses any candidate that is no voter in this node's configuration. But
+// that may be stale, and a newly promoted member with the longest log may be the
+// only one that can win: then no one would ever lead. Raft uses the id for that
+// test alone, and records the vote by address, so any voter's id will do.
+func (t *transport) vouchFor(candidate *raft.RPCHeader, lastTerm, lastIndex uint64) {
+	term, index := t.n.raftLog.last()
+	if voters := t.n.members().voters(); len(voters) > 0 && (lastTerm > term || lastTerm == term && lastIndex > index) {
+		candidate.ID = []byte(voters[0].ID)
 	}
 }
 

@@ -50,6 +50,24 @@ func TestANewNodeJoinsAfterCompactionAndVotesOnlyOnceCaughtUp(t *testing.T) {
 	})
 }
 
+func TestAVoterThatMissedAPromotionStillVotesForThatMember(t *testing.T) {
+	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
+		leader := c.Leader()
+		stale, current := c.Others(leader)[0], c.Others(leader)[1]
+		stale.Kill()
+		newest := join(t, c, protocol.Joiner{})
+		awaitMembers(c, "n1:voter n2:voter n3:voter n4:voter")
+		c.Settle()
+		// Only the new member gets this, so only it can win, and it needs every vote.
+		current.Kill()
+		leader.Node().NewPipeline().Propose([]protocol.Command{bid("a")})
+		time.Sleep(10 * time.Millisecond)
+		leader.Kill()
+		c.Start(stale, current)
+		untilAcknowledged(t, c, newest)
+	})
+}
+
 func TestAStandbyKeepsACopyAndNeverVotesUntilPromoted(t *testing.T) {
 	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
 		standby := join(t, c, protocol.Joiner{Standby: true})

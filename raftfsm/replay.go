@@ -1,10 +1,12 @@
 package raftfsm
 
 import (
+	"cmp"
 	"context"
 	"time"
 
 	"strikebook/internal/history"
+	"strikebook/journal"
 	"strikebook/protocol"
 	"strikebook/state"
 )
@@ -45,7 +47,7 @@ func (n *Node) replayFrom(ctx context.Context, from uint64, runs chan<- eventRun
 		return err
 	}
 	defer w.Close()
-	for {
+	for first := true; ; first = false {
 		run := eventRun{events: make([]protocol.Event, 0, feedBatch)}
 		err := w.Run(ctx, func(a *state.Applied) bool {
 			if a.Reply.Seq >= from {
@@ -54,6 +56,9 @@ func (n *Node) replayFrom(ctx context.Context, from uint64, runs chan<- eventRun
 			return len(run.events) < feedBatch
 		})
 		if run.through == 0 {
+			if first {
+				return cmp.Or(err, journal.ErrNotHeld) // or its reader would start over for ever
+			}
 			return err
 		}
 		select {
