@@ -75,7 +75,7 @@ export class Activity {
 
   #showTrades() {
     const rows = this.#trades.map((t) => el('tr', {},
-      td('soft', clock(t.at)), td('wrap', instrument(t)), td('number', count(t.qty)), td('number.strong', t.price),
+      td('soft', clock(t.at)), td('', instrument(t)), td('number', count(t.qty)), td('number.strong', t.price),
       party(t.buy_firm, t.buy_id), party(t.sell_firm, t.sell_id), td('soft.wide', spaced(t.rule))));
     show('tape-note', this.#skipped ? `skipped ${count(this.#skipped)} commands to keep up` : '');
     show('tape', table(['Time', 'Series', 'Qty|number', 'Price|number', 'Buyer|wide', 'Seller|wide', 'Rule|wide'], rows, 'No recent trade.'));
