@@ -114,9 +114,17 @@ var (
 	addressForm = regexp.MustCompile(`^[A-Za-z0-9._:%\[\]-]{1,300}$`)
 )
 
-func checkName(id, address string) error {
+// CheckID says why no node may have that id, or returns nil.
+func CheckID(id string) error {
 	if !idForm.MatchString(id) {
-		return fmt.Errorf("node id %.80q must be 1 to %d letters, digits, dots, dashes or underscores", id, protocol.MaxNameLen)
+		return fmt.Errorf("node id %.80q must be 1 to %d letters, digits, dots, dashes or underscores, and begin with a letter or digit", id, protocol.MaxNameLen)
+	}
+	return nil
+}
+
+func checkName(id, address string) error {
+	if err := CheckID(id); err != nil {
+		return err
 	}
 	if _, port, err := net.SplitHostPort(address); err != nil || port == "" || !addressForm.MatchString(address) {
 		return fmt.Errorf("the Raft address of %s, %.80q, is not host:port", id, address)

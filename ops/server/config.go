@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"strikebook/internal/gateway"
+	"strikebook/raftfsm"
 )
 
 // Config describes one node. Flags gives each field its flag and its meaning.
@@ -114,7 +115,7 @@ func (c *Config) check() error {
 			return err
 		}
 	}
-	return errors.Join(checkAddress("--listen", c.Listen, false), checkAddress("--raft", c.Raft, false), c.checkAdvertised())
+	return errors.Join(raftfsm.CheckID(c.ID), checkAddress("--listen", c.Listen, false), checkAddress("--raft", c.Raft, false), c.checkAdvertised())
 }
 
 func (c *Config) checkAdvertised() error {
@@ -152,6 +153,9 @@ func addressBook(flag string, pairs []string) (map[string]string, error) {
 		id, address, ok := strings.Cut(pair, "=")
 		if id, address = strings.TrimSpace(id), strings.TrimSpace(address); !ok || id == "" {
 			return nil, fmt.Errorf("%s %q must be ID=HOST:PORT, such as n1=127.0.0.1:7101", flag, pair)
+		}
+		if err := raftfsm.CheckID(id); err != nil {
+			return nil, fmt.Errorf("%s: %w", flag, err)
 		}
 		if err := checkAddress(flag+" "+id, address, true); err != nil {
 			return nil, err
