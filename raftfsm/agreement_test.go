@@ -94,6 +94,7 @@ func TestTwoNodesThatDisagreeWaitForTheThird(t *testing.T) {
 			refused(t, try(t, s, bid("held")), protocol.CodeUnavailable, "different chain hashes")
 			_, err := readSeq(t, s)
 			refused(t, err, protocol.CodeUnavailable, "different chain hashes")
+			refused(t, s.Node().Read(t.Context(), true, func(*state.Machine) {}), protocol.CodeUnavailable, "different chain hashes")
 		}
 		c.Start(absent)
 		says(t, stoppedItself(c, wrong), "diverged")

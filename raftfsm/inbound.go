@@ -1,7 +1,9 @@
 package raftfsm
 
 import (
+	"errors"
 	"io"
+	"time"
 
 	"github.com/hashicorp/raft"
 )
@@ -97,5 +99,35 @@ func (t *transport) receiveSnapshot(rpc raft.RPC, request *raft.InstallSnapshotR
 		})
 		return
 	}
-	rpc.RespChan <- t.inject(request, rpc.Reader)
+	t.install(rpc, request)
+}
+
+var errSnapshotStalled = errors.New("the leader stopped sending its snapshot")
+
+// install has Raft take a snapshot. Raft reads it on its main loop and sets no
+// deadline, so a leader that froze part way would keep this node from voting.
+func (t *transport) install(rpc raft.RPC, request *raft.InstallSnapshotRequest) {
+	body, feed := io.Pipe()
+	defer body.Close()
+	answer := make(chan raft.RPCResponse, 1)
+	t.n.routines.Go(func() {
+		_, err := io.Copy(feed, watchedReader{rpc.Reader, t.n.cfg.patience(), func() { feed.CloseWithError(errSnapshotStalled) }})
+		feed.CloseWithError(err)
+		// What follows the answer on this connection is read as the next message.
+		_, _ = io.Copy(io.Discard, rpc.Reader)
+		rpc.RespChan <- <-answer
+	})
+	answer <- t.inject(request, body)
+}
+
+// A watchedReader calls stalled when one read has waited too long.
+type watchedReader struct {
+	from     io.Reader
+	patience time.Duration
+	stalled  func()
+}
+
+func (r watchedReader) Read(p []byte) (int, error) {
+	defer time.AfterFunc(r.patience, r.stalled).Stop()
+	return r.from.Read(p)
 }

@@ -235,6 +235,9 @@ func (n *Node) doChores() {
 	for {
 		n.pollAll()
 		n.expire()
+		if n.snapshotLost() {
+			n.snapshotDue.ring()
+		}
 		wait := n.cfg.beat()
 		if !n.undisputed() {
 			wait = n.cfg.beat() / 4

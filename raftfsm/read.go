@@ -23,6 +23,9 @@ func (n *Node) Read(ctx context.Context, stale bool, view func(*state.Machine)) 
 	if n.fsm.broken || n.ctx.Err() != nil {
 		return n.errStopped()
 	}
+	if !n.undisputed() {
+		return n.errDisputed()
+	}
 	view(n.fsm.machine)
 	return nil
 }

@@ -152,11 +152,19 @@ func (n *Node) newestSnapshot() snapshots.Info {
 	return snapshots.Info{}
 }
 
+// snapshotLost reports whether the snapshot that Raft's log goes on from has
+// been set aside as damaged. No follower from before it could then catch up.
+func (n *Node) snapshotLost() bool {
+	first, _ := n.journal.FirstIndex() // it cannot fail
+	return first > n.newestSnapshot().Index+1
+}
+
 // snapshotAsJournalGrows keeps restarts short. A large state is written less
 // often, so that snapshots never cost much more than the journal does.
 func (n *Node) snapshotAsJournalGrows() {
 	for n.snapshotDue.heard(n.ctx) {
-		if n.fsm.grown.Load() < max(n.cfg.SnapshotBytes, 2*n.newestSnapshot().Bytes) || n.Ready() != nil {
+		due := n.fsm.grown.Load() >= max(n.cfg.SnapshotBytes, 2*n.newestSnapshot().Bytes) || n.snapshotLost()
+		if !due || n.Ready() != nil {
 			continue
 		}
 		if _, err := n.Snapshot(n.ctx); err != nil && sleep(n.ctx, n.cfg.Timeout) {

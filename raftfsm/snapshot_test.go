@@ -173,6 +173,22 @@ func TestWithItsNewestSnapshotDamagedANodeReplaysFromAnOlder(t *testing.T) {
 	})
 }
 
+func TestALeaderReplacesADamagedSnapshotThatAFollowerNeeds(t *testing.T) {
+	onMarket(t, compacting, func(t *testing.T, c *sim.Cluster) {
+		leader := c.Leader()
+		late := c.Others(leader)[0]
+		late.Kill()
+		trade(t, leader, "a", 10)
+		snapshot(t, leader)
+		path, data := newestSnapshotFile(t, leader)
+		data[len(data)/2]++
+		check(t, durable.WriteFile(leader.Disk(), path, data))
+		c.Start(late)
+		c.Settle()
+		verify(t, late)
+	})
+}
+
 func TestAFullDiskStopsThatNodeAndTheOthersGoOn(t *testing.T) {
 	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
 		leader := c.Leader()

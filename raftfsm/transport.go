@@ -88,6 +88,11 @@ var errDiskStalled = errors.New("this leader's disk has stalled")
 // failure, Raft backs off for up to ten seconds, and a follower that has come
 // back would stand idle that long while the cluster might need it for a quorum.
 func (t *transport) AppendEntries(id raft.ServerID, target raft.ServerAddress, request *raft.AppendEntriesRequest, response *raft.AppendEntriesResponse) error {
+	// Replication outlives its term for a moment, and may then have read half
+	// of the message from a log that the next leader has since rewritten.
+	if t.n.reign.Load().term != request.Term {
+		return raft.ErrLeadershipLost
+	}
 	// Heartbeats do not touch the disk, and would keep a leader that cannot
 	// write in office for ever.
 	if t.n.raftLog.stalled(t.n.cfg.patience()) {

@@ -7,6 +7,7 @@ import (
 	"net"
 	"slices"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
@@ -108,6 +109,42 @@ func TestASnapshotThatComesLateDoesNotTakeTheMachineBack(t *testing.T) {
 	n.transport.receiveSnapshot(raft.RPC{Command: request, Reader: io.LimitReader(file, old.Bytes), RespChan: answer}, request)
 	if a := <-answer; a.Error != nil || !a.Response.(*raft.InstallSnapshotResponse).Success || n.Status().Seq != seq {
 		t.Fatalf("it answered %+v, and went from seq %d to %d", a, seq, n.Status().Seq)
+	}
+}
+
+func TestALeaderThatFreezesInMidSnapshotDoesNotHoldItsFollower(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		n := startAlone(t)
+		body, frozen := io.Pipe()
+		request := &raft.InstallSnapshotRequest{
+			RPCHeader: raft.RPCHeader{ProtocolVersion: raft.ProtocolVersionMax, ID: []byte("n2"), Addr: []byte("n2:1")}, SnapshotVersion: 1,
+			Term: 9, LastLogIndex: 99, LastLogTerm: 9, Size: 1 << 20, Configuration: raft.EncodeConfiguration(n.members().configuration()),
+		}
+		answer := make(chan raft.RPCResponse, 1)
+		go n.transport.receiveSnapshot(raft.RPC{Command: request, Reader: body, RespChan: answer}, request)
+		must(frozen.Write([]byte("the first bytes")))
+
+		time.Sleep(3 * n.cfg.patience())
+		if err := n.Ready(); err != nil || n.role() != protocol.RoleLeader {
+			t.Errorf("it has not stood for election since: it is a %s (%v)", n.role(), err)
+		}
+		// The connection may be read for the next message only once this one is over.
+		must(frozen.Write([]byte("the leader thaws")))
+		if synctest.Wait(); len(answer) > 0 {
+			t.Error("it answered in the middle of the message")
+		}
+		frozen.Close()
+		if a := <-answer; a.Error == nil {
+			t.Errorf("it answered %+v", a.Response)
+		}
+	})
+}
+
+func TestAnAppendOfAPastTermIsNotSent(t *testing.T) {
+	n := startAlone(t)
+	late := &raft.AppendEntriesRequest{RPCHeader: n.rpcHeader(), Term: n.Status().Term - 1}
+	if err := n.transport.AppendEntries("n2", "n2:1", late, new(raft.AppendEntriesResponse)); !errors.Is(err, raft.ErrLeadershipLost) {
+		t.Fatal(err)
 	}
 }
 
