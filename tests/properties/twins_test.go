@@ -2,6 +2,8 @@ package properties
 
 import (
 	"bytes"
+	"os"
+	"path/filepath"
 	"slices"
 	"testing"
 
@@ -17,6 +19,27 @@ import (
 
 func TestARefusedCommandChangesNothing(t *testing.T) {
 	forRandomFlows(t, flow.Config{}, refusalsChangeNothing)
+}
+
+// The scenarios have refusals that a random flow seldom reaches, such as that
+// of a release which has already begun to trade its order.
+func TestNoRefusalInTheScenariosChangesAnything(t *testing.T) {
+	paths := must(filepath.Glob("../scenarios/testdata/*/*.jsonl"))
+	if len(paths) == 0 {
+		t.Fatal("there are no scenarios")
+	}
+	for _, path := range paths {
+		file := must(protocol.ReadFile(path, bytes.NewReader(must(os.ReadFile(path)))))
+		var lines []protocol.Line
+		now := file.Start()
+		for line := range file.Lines() {
+			now = line.When(now)
+			lines = append(lines, protocol.Line{Command: line.Command, At: protocol.Some(now)})
+		}
+		if v := property(refusalsChangeNothing).try(lines); v != nil {
+			t.Errorf("%s: %s", path, v.text)
+		}
+	}
 }
 
 // refusalsChangeNothing gives the twin a tick in place of each refused command.
