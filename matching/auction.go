@@ -129,7 +129,8 @@ func (x *Exchange) fire(a *auction) {
 	}
 }
 
-// endAuction stops an auction. Its orders and responses are left to the caller.
+// endAuction stops an auction. Its orders and responses are left to the caller,
+// but for those that a vertical check turned on meanwhile would refuse (rule 8.3).
 func (x *Exchange) endAuction(a *auction, reason protocol.Reason) {
 	x.explainScene(NoteEnd, a, reason)
 	delete(x.auctions, a.number)
@@ -141,6 +142,9 @@ func (x *Exchange) endAuction(a *auction, reason protocol.Reason) {
 		s.groups = slices.DeleteFunc(s.groups, func(g *auction) bool { return g == a })
 	}
 	x.emitAuction(protocol.EventAuctionEnded, a).Reason = reason
+	if a.strategy != nil && a.class().VerticalCheck.Value {
+		x.parkWrongVerticals(ordersOf(&a.orders))
+	}
 }
 
 func (a *auction) listResponses() []*order { return ordersOf(&a.responses[0], &a.responses[1]) }

@@ -187,6 +187,8 @@ func (x *Exchange) explainUnfilled(a *auction, auctioned []*order) {
 			continue
 		case r.side == a.side:
 			why = "it is on the auctioned order's own side"
+		case len(auctioned) == 0:
+			why = "no order was left in the auction"
 		case !meets(reach, p):
 			why = "its price is beyond the limit of every auctioned order"
 		case meets(wanting, p):

@@ -40,7 +40,7 @@ func (x *Exchange) endGroup(g *auction) {
 	members := ordersOf(&g.orders)
 	x.within = g.number
 	switch l := g.held.Top(); {
-	case l == nil:
+	case l == nil || len(members) == 0:
 	case x.findLegPrices(members[0], g.price):
 		x.tradeGroup(g, members, l)
 	case x.observing():

@@ -64,7 +64,7 @@ func (x *Exchange) configureClass(cmd *protocol.Class) *refusal {
 		x.republishClass(c)
 	}
 	if settings.VerticalCheck.Value && !old.VerticalCheck.Value {
-		x.parkWrongVerticals(c)
+		x.turnOnVerticalCheck(c)
 	}
 	return nil
 }

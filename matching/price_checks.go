@@ -113,15 +113,24 @@ func (s *strategy) checkVerticalLimit(side protocol.Side, limit price) *refusal 
 		"these legs can never be worth more than zero at expiry, so the debit %s cannot be right; give 0.00 or a credit, or reverse the legs", limit)
 }
 
-// parkWrongVerticals parks the resting orders that the check, just turned on, would refuse.
-func (x *Exchange) parkWrongVerticals(c *class) {
+// turnOnVerticalCheck checks a class's resting orders, held ones included.
+// An auction's own orders are checked when it ends.
+func (x *Exchange) turnOnVerticalCheck(c *class) {
 	var orders []*order
 	for _, b := range c.series {
 		for _, s := range strategiesLedBy(b) {
 			orders = append(orders, ordersOf(&s.shown[0], &s.shown[1], &s.allOrNone[0], &s.allOrNone[1])...)
+			for _, g := range s.groups {
+				orders = g.held.appendOrders(orders)
+			}
 		}
 	}
 	slices.SortFunc(orders, byArrival)
+	x.parkWrongVerticals(orders)
+}
+
+// parkWrongVerticals parks those of some complex orders whose limits the check would now refuse.
+func (x *Exchange) parkWrongVerticals(orders []*order) {
 	for _, o := range orders {
 		if r := o.strategy.checkVerticalLimit(o.side, o.limit); r != nil {
 			if x.observing() {
