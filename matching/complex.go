@@ -14,7 +14,10 @@ func (x *Exchange) enterComplex(c *protocol.Complex) *refusal {
 		return r
 	}
 	limit := c.Price.Or(anyPrice)
-	if r := s.checkVerticalLimit(side, limit); r != nil {
+	if r = s.checkVerticalLimit(side, limit); r == nil && c.AON {
+		r = x.checkRoomForAllOrNone(s)
+	}
+	if r != nil {
 		return r
 	}
 

@@ -121,6 +121,11 @@ func (x *Exchange) nextMove(sw *sweep) move {
 			sw.explained = cost
 			x.explainPassedOver(o, clause, cost, why, at.shown, at.responses, at.allOrNone, at.opposite)
 		}
+		if m.with == withShown && !x.observing() {
+			// Any number of orders can rest where no leg prices reach, and every step would try them all.
+			least, most := o.pricedCosts()
+			cost, reach = max(cost, least-1), min(reach, most)
+		}
 	}
 	return step
 }

@@ -79,14 +79,29 @@ const noLegPrices = "no leg prices add up to it while staying within the legs' m
 // and if so leaves the legs' prices in x.legPrices.
 func (x *Exchange) findLegPrices(o *order, cost price) bool {
 	var room [maxLegs]legprice.Leg
-	legs := room[:len(o.strategy.legs)]
+	legs := o.strategy.legMarkets(&room)
+	return legprice.Find(legs, int64(signed(o.side, cost)), x.legPrices[:len(legs)])
+}
+
+// pricedCosts bounds the costs for which findLegPrices can succeed.
+func (o *order) pricedCosts() (least, most price) {
+	var room [maxLegs]legprice.Leg
+	low, high := legprice.Range(o.strategy.legMarkets(&room))
+	if o.side == protocol.Sell {
+		low, high = -high, -low
+	}
+	return price(low), price(high)
+}
+
+func (s *strategy) legMarkets(room *[maxLegs]legprice.Leg) []legprice.Leg {
+	legs := room[:len(s.legs)]
 	for i := range legs {
-		l := &o.strategy.legs[i]
+		l := &s.legs[i]
 		legs[i] = legprice.Leg{Ratio: l.signedRatio(), Stock: l.book.isStock}
 		legs[i].Bid, legs[i].CustomerAtBid = l.book.legBound(protocol.Buy)
 		legs[i].Ask, legs[i].CustomerAtAsk = l.book.legBound(protocol.Sell)
 	}
-	return legprice.Find(legs, int64(signed(o.side, cost)), x.legPrices[:len(legs)])
+	return legs
 }
 
 // legBound returns the price beyond which a leg may not print, or zero for none.

@@ -9,17 +9,27 @@ const (
 	MaxSeries     = 1_000_000 // in all classes together
 	MaxLiveOrders = 5_000_000 // with quote entries and responses
 	MaxResponses  = 10_000    // to one auction
+	// MaxAllOrNone is for the live aon orders of one strategy. Where those of its
+	// two sides overlap, each change in a leg may try every one against the rest.
+	MaxAllOrNone = 1_000
 )
 
 // limits holds those figures where a test can lower them.
-type limits struct{ classes, series, live, responses int }
+type limits struct{ classes, series, live, responses, allOrNone int }
 
-var defaultLimits = limits{MaxClasses, MaxSeries, MaxLiveOrders, MaxResponses}
+var defaultLimits = limits{MaxClasses, MaxSeries, MaxLiveOrders, MaxResponses, MaxAllOrNone}
 
 func (x *Exchange) checkRoom(orders int) *refusal {
 	if x.live+orders > x.limits.live {
 		return refuse(protocol.CodeLimitReached,
 			"the exchange holds its limit of %d live orders, quote entries and responses; cancel some first", x.limits.live)
+	}
+	return nil
+}
+
+func (x *Exchange) checkRoomForAllOrNone(s *strategy) *refusal {
+	if s.aonOrders >= x.limits.allOrNone {
+		return refuse(protocol.CodeLimitReached, "this strategy takes no more aon orders, of which the limit is %d; leave aon out, or send a fok", x.limits.allOrNone)
 	}
 	return nil
 }

@@ -45,6 +45,18 @@ func TestAFullAuctionTakesOnlyChangesToItsResponses(t *testing.T) {
 	s.do(respond, "r2")
 }
 
+func TestAStrategyTakesOnlySoManyAllOrNoneOrders(t *testing.T) {
+	const order = `"type":"complex","firm":"BRK","id":%q,"origin":"customer","qty":1,"price":"-0.50","aon":%t,%s`
+	s := newSession(t, "")
+	s.limits.allOrNone = 1
+	s.do(order, "a", true, spread)
+	s.refused(protocol.CodeLimitReached, order, "b", true, reversed)
+	s.do(order, "b", false, reversed)
+	s.do(`"type":"replace","firm":"BRK","id":"a","qty":2`)
+	s.do(`"type":"cancel","firm":"BRK","id":"a"`)
+	s.do(order, "c", true, reversed)
+}
+
 func TestNumbersAtTheEndsOfAnInt64AreRefused(t *testing.T) {
 	s := newSession(t, "")
 	s.quoteLegs()

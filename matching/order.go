@@ -150,6 +150,9 @@ func (x *Exchange) enrol(o *order, h roster.Hash) {
 	if o.strategy != nil {
 		o.strategy.orders++
 	}
+	if o.aon {
+		o.strategy.aonOrders++
+	}
 }
 
 // retire ends an order's life. Its fields stay readable until the command ends.
@@ -164,7 +167,9 @@ func (x *Exchange) retire(o *order) {
 		o.auction.responseCount--
 	}
 	if s := o.strategy; s != nil {
-		s.orders--
+		if s.orders--; o.aon {
+			s.aonOrders--
+		}
 		x.watch.wake(s)
 	}
 	x.memory.ended = append(x.memory.ended, o)

@@ -25,9 +25,10 @@ type strategy struct {
 	allOrNone bySide[bookSide] // kept apart, since they count in no best price
 	watching
 
-	coa    *auction
-	groups []*auction // oldest first
-	orders int        // live ones, wherever they are
+	coa       *auction
+	groups    []*auction // oldest first
+	orders    int        // live ones, wherever they are
+	aonOrders int        // how many of those are aon
 
 	class      *class
 	key        string

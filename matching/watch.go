@@ -1,6 +1,8 @@
 package matching
 
 import (
+	"cmp"
+
 	"strikebook/matching/internal/ladder"
 	"strikebook/protocol"
 )
@@ -194,12 +196,29 @@ func (x *Exchange) firstThatCouldTrade(s *strategy, side protocol.Side) *order {
 		whole = l.everyone().appendTo(whole)
 	}
 	x.watch.scratch = whole
-	for _, o := range whole {
-		if x.couldTrade(sweepFor(o)) == o.leaves {
+	return cmp.Or(x.firstThatCouldFill(whole), first)
+}
+
+// firstThatCouldFill tries the all-or-none orders of one side, best price first.
+//
+// One that falls short rules out others untried. A later order has no higher a
+// limit, so if it is larger than what that one could trade, it makes the same
+// trades or fewer, unless it is large enough to cover an all-or-none order that
+// the first could not.
+func (x *Exchange) firstThatCouldFill(orders []*order) *order {
+	var above, upTo int64 // the sizes that are ruled out
+	for _, o := range orders {
+		if above < o.leaves && o.leaves <= upTo {
+			continue
+		}
+		if above, upTo = x.couldTrade(sweepFor(o)), o.leaves; above == o.leaves {
 			return o
 		}
+		if !meets(o.limit, o.strategy.allOrNone.against(o.side).best()) {
+			upTo = protocol.MaxContracts
+		}
 	}
-	return first
+	return nil
 }
 
 func (x *Exchange) firstShownThatCouldTrade(s *strategy, side protocol.Side, floor price) *order {

@@ -37,7 +37,7 @@ func Find(legs []Leg, net int64, prices []int64) bool {
 	}
 	for i := range legs {
 		leg := &legs[i]
-		if leg.Stock && (leg.Bid == 0 || leg.Ask == 0) {
+		if leg.hasNoPrice() {
 			return false
 		}
 		terms[i] = term{ratio: sign * leg.Ratio, aim: leg.midpoint(), span: leg.atOrInside()}
@@ -47,6 +47,22 @@ func Find(legs []Leg, net int64, prices []int64) bool {
 	}
 	return respectsCustomers(legs, prices) || solveAroundCustomers(legs, terms, sign*net, prices)
 }
+
+// Range returns net prices outside which Find finds nothing. If it finds
+// nothing at all, low may be above high.
+func Range(legs []Leg) (low, high int64) {
+	for i := range legs {
+		if legs[i].hasNoPrice() {
+			return 1, 0
+		}
+		s, ratio := legs[i].atOrInside(), legs[i].Ratio
+		low, high = low+min(ratio*s.low, ratio*s.high), high+max(ratio*s.low, ratio*s.high)
+	}
+	return low, high
+}
+
+// hasNoPrice reports whether the leg is a stock whose market is one-sided or crossed.
+func (l *Leg) hasNoPrice() bool { return l.Stock && (l.Bid == 0 || l.Bid > l.Ask) }
 
 // solveAroundCustomers tries each way in which prices can respect customers:
 // one option leg is strictly inside its market, or none is at a customer's price.

@@ -70,7 +70,10 @@ func reversed(legs []Leg) []Leg {
 func check(t *testing.T, legs []Leg, net int64, want bool) {
 	t.Helper()
 	prices, mirror := make([]int64, len(legs)), make([]int64, len(legs))
+	low, high := Range(legs)
 	switch found := Find(legs, net, prices); {
+	case want && (net < low || net > high):
+		t.Fatalf("Range(%+v) = %d to %d, which leaves out %d", legs, low, high, net)
 	case found != want:
 		t.Fatalf("Find(%+v, %d) = %v with %v, want %v", legs, net, found, prices, want)
 	case found && !valid(legs, net, prices):
