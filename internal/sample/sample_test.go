@@ -1,6 +1,7 @@
 package sample
 
 import (
+	"os"
 	"testing"
 	"time"
 
@@ -50,6 +51,33 @@ func TestTheMarketIsAsItsNamesSay(t *testing.T) {
 	}
 	if cob, _ := x.ComplexBook(protocol.ComplexQuery{Class: Class}); len(cob.Strategies) != 3 {
 		t.Errorf("resting: %+v, want three strategies", cob.Strategies)
+	}
+}
+
+// The README sends this example to core dev, whose class XYZ has settings of its own.
+func TestTheReadmesExampleIsFilledOnTheSampleMarket(t *testing.T) {
+	const path = "../../examples/spread-auction.jsonl"
+	in, err := os.Open(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer in.Close()
+	file, err := protocol.ReadFile(path, in)
+	if err != nil {
+		t.Fatal(err)
+	}
+	now := time.Date(2031, 6, 1, 0, 0, 0, 0, time.UTC)
+	m, at, filled := openMarket(t, now), protocol.TimeOf(now), int64(0)
+	for line := range file.Lines() {
+		at = line.When(at)
+		for _, e := range m.Apply(at, &line.Command).Events {
+			if e.Kind == protocol.EventComplexFill && e.ID == "spread" {
+				filled += e.Qty
+			}
+		}
+	}
+	if filled != 30 {
+		t.Errorf("%d of the spread's 30 units were filled when the file ended", filled)
 	}
 }
 
