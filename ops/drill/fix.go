@@ -40,6 +40,9 @@ func (s *stage) fixFailover(ctx context.Context) error {
 		}
 		defer desk.session.Stop()
 	}
+	if err := s.awaitLogons(ctx, desks); err != nil {
+		return err
+	}
 	trading, stop := context.WithCancel(ctx)
 	var traders sync.WaitGroup
 	for _, desk := range desks[:2] {
@@ -53,6 +56,19 @@ func (s *stage) fixFailover(ctx context.Context) error {
 	s.alsoAudit = func(dir string) error { return s.auditFIX(ctx, dir, listed, desks) }
 	// Twice, since one firm's last orders may fill the other's.
 	return errors.Join(s.drainFIX(ctx, desks), s.drainFIX(ctx, desks))
+}
+
+// awaitLogons comes before any trading, since a drop copy is owed nothing from
+// before its first logon.
+func (s *stage) awaitLogons(ctx context.Context, desks []*fixDesk) error {
+	return s.cluster.Await(ctx, func() error {
+		for _, desk := range desks {
+			if desk.session.Logons() == 0 {
+				return fmt.Errorf("FIX session %s has not logged on", desk.name())
+			}
+		}
+		return nil
+	})
 }
 
 // killLeaders first makes a leader of each session's node in turn, so that every
@@ -135,7 +151,9 @@ func (s *stage) auditFIX(ctx context.Context, dir string, listed protocol.Reply,
 	var silence time.Duration
 	for _, desk := range desks {
 		lost, repeated, problems := desk.compare(journal)
-		s.result.Lost, s.result.Duplicates = s.result.Lost+lost, s.result.Duplicates+repeated
+		if s.result.Duplicates += repeated; lost > 0 {
+			s.result.fail("FIX session %s: %d reports differ from the journal", desk.name(), lost)
+		}
 		for _, problem := range problems[:min(len(problems), 5)] {
 			s.result.fail("FIX session %s: %s", desk.name(), problem)
 		}
