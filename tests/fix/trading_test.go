@@ -145,9 +145,10 @@ func TestAFlashShowsItsSideAndPriceAndItsResponseIsCommitted(t *testing.T) {
 	mm := v.logOn("MM1", "9003=Y")
 	v.do(`{"type":"order","firm":"RET","id":"f","origin":"customer","side":"buy","qty":3,"symbol":"$ABCP20","price":"0.80","attributable":true}`)
 	auction := mm.expect("35=R|9030=H|9032=RET|55=$ABCP20|54=1|44=0.75|38=3").Get(131)
+	mm.send("35=S|117=wrong side|131=" + auction + "|134=3")
 	mm.send("35=S|117=r|131=" + auction + "|135=3")
 	mm.send("35=F|11=c|41=r")
-	mm.expect("150=0|54=2|44=0.75", "35=9|102=0|58=~committed", "150=F|39=2|31=0.75|32=3")
+	mm.expect("150=8|11=wrong side|54=1|58=~commits to sell", "150=0|54=2|44=0.75", "35=9|102=0|58=~committed", "150=F|39=2|31=0.75|32=3")
 }
 
 func TestParkingFillsAwayAndExpiryAreReported(t *testing.T) {

@@ -95,6 +95,8 @@
       <field name="Rule80A" required="N"/>
       <component name="Instrument" required="Y"/>
       <component name="OrderTerms" required="Y"/>
+      <field name="Attributable" required="N"/>
+      <field name="SolicitedBy" required="N"/>
     </message>
     <message name="MultilegOrderCancelReplace" msgtype="AC" msgcat="app">
       <field name="ClOrdID" required="Y"/>
@@ -105,6 +107,9 @@
       <field name="SecurityType" required="N"/>
       <component name="OrderTerms" required="Y"/>
       <field name="ExecInst" required="N"/>
+      <field name="RequestAuction" required="N"/>
+      <field name="Attributable" required="N"/>
+      <field name="ParkAtBooth" required="N"/>
       <component name="OrderLegs" required="Y"/>
     </message>
     <message name="OrderMassCancelRequest" msgtype="q" msgcat="app">

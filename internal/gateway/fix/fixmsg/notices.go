@@ -60,7 +60,7 @@ func (in *Inbound) CheckHeader(sender string, now time.Time) *Fault {
 		return &Fault{Reason: compIDProblem, Tag: tagTargetCompID, Text: nameOf(tagTargetCompID) + " must be " + CompID}
 	case in.Sender != sender:
 		return &Fault{Reason: compIDProblem, Tag: tagSenderCompID, Text: nameOf(tagSenderCompID) + " must be " + sender + ", as at logon"}
-	case !in.Sent.IsZero() && now.Sub(in.Sent).Abs() > MaxClockSkew:
+	case (in.Fault == nil || !in.Sent.IsZero()) && now.Sub(in.Sent).Abs() > MaxClockSkew:
 		return &Fault{Reason: sendingTimeOff, Tag: tagSendingTime,
 			Text: nameOf(tagSendingTime) + " is over two minutes from the exchange's clock, which reads " + now.UTC().Format(timeLayout)}
 	}

@@ -65,7 +65,8 @@ func quoteCancel(f fields) {
 }
 
 // respond reads a Quote, which answers a QuoteRequest. Without a price it
-// answers a flash, whose side and price the auction has fixed.
+// answers a flash, whose price the auction has fixed. Its side always goes
+// along, or a firm that offered to buy could be committed to sell.
 func respond(f fields) {
 	f.in.Ref = f.id(tagQuoteID)
 	side, priceTag, sizeTag, otherPriceTag := protocol.Buy, tagBidPx, tagBidSize, tagOfferPx
@@ -76,9 +77,8 @@ func respond(f fields) {
 	if f.Has(otherPriceTag) || f.Has(tagBidSize) && f.Has(tagOfferSize) {
 		f.wrong(sizeTag, "cannot come with the other side's size or price: a response has one side")
 	}
-	r := &protocol.Respond{Firm: f.in.Firm, ID: f.in.Ref, Auction: int64(f.count(tagQuoteReqID)), Qty: f.qty(sizeTag).Value, Origin: f.origin(), Price: f.price(priceTag)}
-	if r.Price.Set {
-		r.Side = side
-	}
-	f.in.add(r, protocol.Via{Memo: f.orderMemo(), Side: side})
+	f.in.add(&protocol.Respond{
+		Firm: f.in.Firm, ID: f.in.Ref, Auction: int64(f.count(tagQuoteReqID)), Origin: f.origin(),
+		Side: side, Qty: f.qty(sizeTag).Value, Price: f.price(priceTag),
+	}, protocol.Via{Memo: f.orderMemo(), Side: side})
 }

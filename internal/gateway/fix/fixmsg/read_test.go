@@ -44,12 +44,16 @@ var translations = map[string]string{
 	"D|" + terms + "55=XYZ|200=202701|541=20270122|201=1|202=1": "XYZ270122C00001000",
 	"D|" + terms + "55=" + call45 + "|167=OPT|201=1|202=45":     call45,
 
+	// A replace repeats the whole order.
+	"G|11=b|41=a|55=XYZ|54=1|38=4|40=2|44=46|9011=Y|9013=BD1":       `"type":"replace"`,
+	"AC|11=b|41=a|54=1|38=4|40=2|44=1|9010=Y|9011=Y|9012=Y|" + legs: `"type":"replace"`,
+
 	"F|11=b|41=a":                   `{"type":"cancel","firm":"MM1","id":"a"}`,
 	"q|11=m|530=2|55=xyz":           `{"type":"mass_cancel","firm":"MM1","class":"XYZ"}`,
 	"H|11=a|54=1":                   `"action":"status","id":"a"}`,
 	"Z|117=z|298=3|295=1|55=XYZ":    `"class":"XYZ","quotes_only":true}`,
 	"S|117=r|131=7|133=-0.05|135=2": `"auction":7,"qty":2,"side":"sell","price":"-0.05"}`,
-	"S|117=r|131=7|134=2|47=C":      `"auction":7,"qty":2,"origin":"customer"}`,
+	"S|117=r|131=7|134=2|47=C":      `"auction":7,"qty":2,"origin":"customer","side":"buy"}`,
 	// The QuoteID follows a nested group.
 	"i|296=1|302=s|295=1|299=e|55=" + call45 + "|132=1|133=2|134=0|135=5|9021=1.99|9023=1|117=q": `"ask":"2.00","ask_qty":5,"penny_ask":"1.99","penny_ask_qty":1}`,
 }
