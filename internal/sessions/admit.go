@@ -39,17 +39,18 @@ func actionOf(c *protocol.Command) protocol.SessionAction {
 }
 
 // checkLogon also turns away a logon that waited at a frozen node while the
-// firm went on elsewhere: by its number or, if it starts the numbers over, by its age.
+// firm went on elsewhere: by its number, or by its age, since numbers start over
+// and a logon past a gap does not move them.
 func (s *session) checkLogon(logon *protocol.Session, number uint64) *protocol.Error {
 	switch {
 	case logon.DropCopy && !s.DropCopy:
 		return conflict("session %s is for trading; a drop copy needs a name of its own", s.Name)
 	case !logon.DropCopy && s.DropCopy:
 		return conflict("session %s is a drop copy, and must log on as one", s.Name)
-	case logon.Reset && logon.Sent < s.Sent:
-		return conflict("this logon was sent at %s, before the session's last one at %s", logon.Sent, s.Sent)
 	case !logon.Reset && number <= s.In:
 		return conflict("sequence number too low, expecting %d but received %d", s.In+1, number)
+	case logon.Sent < s.Sent:
+		return conflict("this logon was sent at %s, before the session's last one at %s", logon.Sent, s.Sent)
 	}
 	return nil
 }

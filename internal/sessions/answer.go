@@ -30,9 +30,9 @@ func (t *Table) answer(rejected *protocol.Event) {
 			t.reply(r)
 		}
 	case *protocol.Cancel:
-		t.answerChange(r, CancelRefused, body.ID)
+		t.answerChange(f, r, CancelRefused, body.ID)
 	case *protocol.Replace:
-		t.answerChange(r, ReplaceRefused, body.ID)
+		t.answerChange(f, r, ReplaceRefused, body.ID)
 	default:
 		if rejected != nil {
 			t.answerRefusedOrder(f, r)
@@ -65,11 +65,17 @@ func (t *Table) answerQuote(r *Report, symbol string) {
 	}
 }
 
-func (t *Table) answerChange(r *Report, kind Kind, name string) {
-	if len(r.Refusals) > 0 {
-		r.Kind, r.OrigRef, r.Order = kind, name, t.step.target
-		t.reply(r)
+// answerChange refuses a cancel or replace. One that the firm repeats, not
+// knowing that it worked, gets the order's status: a refusal would say that it had not.
+func (t *Table) answerChange(f *firm, r *Report, kind Kind, name string) {
+	if len(r.Refusals) == 0 {
+		return
 	}
+	r.Kind, r.OrigRef, r.Order = kind, name, t.step.target
+	if o := f.named(r.Ref); t.step.command.Via.Again && o != nil && o.sameAs(r.Order) && r.Ref != o.ID {
+		r.Kind, r.Refusals = Status, nil
+	}
+	t.reply(r)
 }
 
 // answerRefusedOrder shows the first order of a name that came twice, so that
@@ -79,16 +85,14 @@ func (t *Table) answerRefusedOrder(f *firm, r *Report) {
 	c := t.step.command
 	_, id := c.Owner()
 	r.Kind, r.Order = Refused, f.named(id)
-	switch {
-	case r.Order != nil && c.Via.Again:
+	if r.Order == nil {
+		r.Order = refusedOrder(c)
+	} else if c.Via.Again {
 		r.Kind, r.Refusals = Status, nil
 		t.reply(r)
-	case r.Order != nil:
-		t.broadcast(f, r, t.step.now, t.step.from)
-	default:
-		r.Order = refusedOrder(c)
-		t.broadcast(f, r, t.step.now, t.step.from)
+		return
 	}
+	t.broadcast(f, r, t.step.now, t.step.from)
 }
 
 // refusedOrder gives the terms of an order that never was.

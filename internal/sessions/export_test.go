@@ -5,6 +5,7 @@ import "slices"
 // The limits, and the orders that a table follows, for tests that drive it through a machine.
 const (
 	KeptRead        = keptRead
+	MaxAllMessages  = maxAllMessages
 	MaxWaiting      = maxWaiting
 	MaxFirmSessions = maxFirmSessions
 	MaxFirmNames    = maxFirmNames

@@ -74,9 +74,10 @@ func (t *Table) publish(f *firm, r Report, o Order, at protocol.Time) {
 }
 
 // broadcast tells the order's session, the one that asked, and the drop copies.
+// A refusal is not for the session that merely used the name first.
 func (t *Table) broadcast(f *firm, r *Report, at protocol.Time, asker *session) {
 	for _, s := range f.sessions {
-		if s.DropCopy || s == asker || s.Name == r.Order.Session {
+		if s.DropCopy || s == asker || s.Name == r.Order.Session && r.Kind != Refused {
 			t.tell(s, Message{At: at, Report: r})
 		}
 	}

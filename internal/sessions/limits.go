@@ -17,7 +17,9 @@ const (
 	// maxWaiting leaves room in the outbox for the logon that releases them.
 	maxWaiting = maxUnread / 2
 	// Past a total for all sessions or firms, the one that holds most gives way.
+	// Messages that were read go first, down to leastSpare a session.
 	maxAllMessages = 524_288
+	leastSpare     = 64
 
 	// A firm's used names are remembered until the next day opens.
 	maxFirmNames = 65_536

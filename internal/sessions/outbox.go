@@ -54,6 +54,20 @@ func (b *outbox) dropWaiting() {
 	b.Waiting = b.Waiting[1:]
 }
 
+// spare returns how many of the kept messages the firm has read.
+func (b *outbox) spare() int { return int(max(b.Read+1, b.first()) - b.first()) }
+
+// shedSpare drops the older half of those.
+func (b *outbox) shedSpare() {
+	count := b.spare() / 2
+	for range count {
+		b.dropKept()
+	}
+	if count >= len(b.Kept)/8 { // else copying costs more than the memory is worth
+		b.Kept = slices.Clone(b.Kept)
+	}
+}
+
 // shed drops the oldest eighth of the messages, and lets go of their memory.
 func (b *outbox) shed() {
 	for goal := b.weight() * 7 / 8; b.weight() > goal; {

@@ -1,6 +1,7 @@
 package sessions_test
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
@@ -35,7 +36,7 @@ func (d *door) apply(body protocol.Body) protocol.Reply {
 }
 
 func (d *door) logOn(logon protocol.Session) protocol.Reply {
-	logon.Firm, logon.Action, logon.Epoch = "BRK", protocol.SessionLogon, 1
+	logon.Firm, logon.Action, logon.Epoch = "BRK", protocol.SessionLogon, cmp.Or(logon.Epoch, 1)
 	if d.via.Link, d.via.N, d.via.In = d.via.Link+1, 0, d.via.In+1; logon.Reset {
 		d.via.In = 1
 	}
@@ -211,5 +212,89 @@ func TestANewSessionPastTheLimitTakesThePlaceOfOneLongIdleWithNoOrders(t *testin
 	d.now = d.now.Add(sessions.ForgetAfter)
 	if err := open(100); err != nil || d.m.Sessions().View("BRK-001").Link != 0 || d.m.Sessions().View("BRK").Link == 0 {
 		t.Errorf("got %v, or the wrong session went", err)
+	}
+}
+
+// another logs a further session of the firm on.
+func (d *door) another(name string, logon protocol.Session) *door {
+	other := &door{T: d.T, m: d.m, via: protocol.Via{Session: name}, now: d.now}
+	other.logOn(logon)
+	return other
+}
+
+func TestANameThatComesTwiceIsRefusedOnlyToTheSessionThatRepeatsIt(t *testing.T) {
+	d := newDoor(t)
+	other, dropCopy := d.another("BRK-2", protocol.Session{}), d.another("BRK-RISK", protocol.Session{DropCopy: true})
+	d.send(order("BRK", "1", protocol.Buy, 1))
+	other.send(order("BRK", "1", protocol.Buy, 2))
+	if d.last().Kind != sessions.Accepted || other.last().Kind != sessions.Refused || dropCopy.last().Kind != sessions.Refused {
+		t.Errorf("the first session has %+v, the second %+v and the drop copy %+v", d.last(), other.last(), dropCopy.last())
+	}
+}
+
+func TestACancelOrReplaceThatWorkedAndMayBeARepeatGetsTheStatus(t *testing.T) {
+	d := newDoor(t)
+	d.send(order("BRK", "a", protocol.Buy, 5))
+	d.send(order("BRK", "other", protocol.Buy, 5))
+	replace, cancel := &protocol.Replace{Firm: "BRK", ID: "a", Qty: protocol.Some[int64](4)}, &protocol.Cancel{Firm: "BRK", ID: "b"}
+	for i, c := range []struct {
+		body  protocol.Body
+		ref   string
+		again bool
+		want  sessions.Kind
+	}{
+		{replace, "b", true, sessions.Replaced}, {replace, "b", true, sessions.Status}, {replace, "b", false, sessions.ReplaceRefused},
+		{cancel, "other", true, sessions.CancelRefused}, {cancel, "c", false, sessions.Ended}, {cancel, "c", true, sessions.Status},
+		{cancel, "d", true, sessions.CancelRefused},
+	} {
+		d.via.Ref, d.via.Again = c.ref, c.again
+		if d.send(c.body); d.last().Kind != c.want {
+			t.Errorf("request %d gave %+v, want kind %d", i, d.last(), c.want)
+		}
+	}
+}
+
+func TestALogonThatWaitedAtAFrozenNodeCannotTakeTheSessionBack(t *testing.T) {
+	d := newDoor(t)
+	frozen := *d
+	d.via.Link, d.via.In = d.via.Link+1, d.via.In+1
+	d.logOn(protocol.Session{Sent: d.now.Add(time.Second)})
+	if reply := frozen.logOn(protocol.Session{Sent: d.now}); reply.Error == nil || d.view().Link != d.via.Link {
+		t.Errorf("got %+v, and link %d has the session", reply, d.view().Link)
+	}
+}
+
+func TestTheFirstLogonAfterARestoreIsMarkedEvenIfItResetsOrItsSessionWasLost(t *testing.T) {
+	d := newDoor(t)
+	for _, want := range []uint64{1, 0} {
+		if d.logOn(protocol.Session{Epoch: 2, Reset: true}); d.view().Stale != want || d.view().Start != 1 {
+			t.Errorf("a reset gave %+v, want it stale below %d", d.view(), want)
+		}
+	}
+	if v := d.another("BRK-NEW", protocol.Session{Epoch: 2}).view(); v.Stale != 0 || v.Start != 1 {
+		t.Errorf("a new session has %+v", v)
+	}
+	d.via = protocol.Via{Session: "BRK-LOST", In: 40}
+	if d.logOn(protocol.Session{Epoch: 2}); d.view().Stale != 41 || d.view().Start < 1_000_000 {
+		t.Errorf("a session from lost history has %+v", d.view())
+	}
+}
+
+func TestMessagesThatWereReadGiveWayBeforeAReportThatWaits(t *testing.T) {
+	d := newDoor(t)
+	d.send(order("BRK", "1", protocol.Buy, protocol.MaxContracts))
+	d.act(protocol.SessionLogoff)
+	const fills = sessions.KeptRead + 100
+	for range fills {
+		d.apply(order("RET", "s", protocol.Sell, 1))
+	}
+	for n := range sessions.MaxAllMessages / sessions.KeptRead {
+		busy := d.another(fmt.Sprint("BRK-", n), protocol.Session{})
+		for busy.via.Read = 0; busy.via.Read < sessions.KeptRead; busy.via.Read++ {
+			busy.act(protocol.SessionNotice)
+		}
+	}
+	if d.logOn(protocol.Session{}); d.view().Out-d.view().Start != fills {
+		t.Errorf("%d messages follow the logon, want %d", d.view().Out-d.view().Start, fills)
 	}
 }

@@ -97,12 +97,14 @@ func (t *Table) logOn(x *matching.Exchange, logon *protocol.Session, via *protoc
 		s = t.open(x, logon, via)
 	}
 	t.messages -= s.Box.weight()
-	switch {
-	case logon.Reset:
+	restored := logon.Epoch != s.Epoch
+	if logon.Reset {
 		s.Box.restart(0)
 		s.In, s.Stale = 0, 0
-	case logon.Epoch != s.Epoch:
+	} else if restored {
 		s.Box.restart(s.Box.Out + epochLeap)
+	}
+	if restored {
 		s.Stale = via.In
 	}
 	if via.In == s.In+1 { // else the door must first fill the gap
@@ -122,8 +124,8 @@ func (t *Table) open(x *matching.Exchange, logon *protocol.Session, via *protoco
 		t.remove(idle)
 	}
 	s := &session{Holder: Holder{Name: via.Session, Firm: logon.Firm}, DropCopy: logon.DropCopy, Epoch: logon.Epoch}
-	if logon.Epoch > 1 { // it may have begun in history that was lost
-		s.Stale = via.In
+	if logon.Epoch > 1 && via.In > 1 { // it may have begun in history that a restore lost
+		s.Epoch = logon.Epoch - 1
 	}
 	first := t.firms[s.Firm] == nil
 	if t.add(s); first {

@@ -53,7 +53,7 @@ type View struct {
 	Online bool
 	In     uint64 // the last of the firm's messages that is in the journal
 	// The firm sent its messages below Stale before a restore, which may have
-	// lost what came of them.
+	// lost what came of them. Stale is the number of its first logon since.
 	Stale    uint64
 	Start    uint64    // the number of the answer to Link's logon
 	Out      uint64    // the number of the last of Messages
@@ -137,9 +137,12 @@ func (t *Table) tell(s *session, m Message) {
 // order in which sessions were told cannot matter.
 func (t *Table) keepLimits() {
 	for t.messages > maxAllMessages {
-		box := &slices.MaxFunc(t.sessions, func(a, b *session) int { return cmp.Compare(a.Box.weight(), b.Box.weight()) }).Box
+		box, shed := t.fullest((*outbox).spare), (*outbox).shedSpare
+		if box.spare() <= leastSpare {
+			box, shed = t.fullest((*outbox).weight), (*outbox).shed
+		}
 		t.messages -= box.weight()
-		box.shed()
+		shed(box)
 		t.messages += box.weight()
 	}
 	for t.names > maxAllNames {
@@ -147,4 +150,8 @@ func (t *Table) keepLimits() {
 		f := t.firms[most.Firm]
 		t.forgetNames(f, len(f.past)*7/8)
 	}
+}
+
+func (t *Table) fullest(measure func(*outbox) int) *outbox {
+	return &slices.MaxFunc(t.sessions, func(a, b *session) int { return cmp.Compare(measure(&a.Box), measure(&b.Box)) }).Box
 }

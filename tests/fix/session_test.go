@@ -120,6 +120,21 @@ func TestAnAnsweredTestRequestConfirmsTheReportsBeforeIt(t *testing.T) {
 	v.peer("BRK").logOn("|141=Y").expectNoMore()
 }
 
+func TestASessionWithNoReportsIsAskedToConfirmItsHeartbeats(t *testing.T) {
+	v, _ := startNode(t)
+	p := v.peer("BRK")
+	p.send("35=A|98=0|108=2")
+	p.send("35=0|112=" + p.skipTo("1").Get(112))
+	testaid.Eventually(t, "a TestRequest comes though the firm is never silent", func() bool {
+		p.send("35=1|112=ping")
+		for {
+			if m := p.expect(""); m.Get(35) == "1" || m.Get(112) == "ping" {
+				return m.Get(35) == "1"
+			}
+		}
+	})
+}
+
 func TestASilentFirmIsTestedAndThenLoggedOut(t *testing.T) {
 	v, _ := startNode(t)
 	p := v.peer("BRK")
@@ -157,6 +172,7 @@ func TestALogonThatIsRefusedSaysWhyAndLeavesTheSessionAlone(t *testing.T) {
 		{logon + "|141=Y|9002=Y", "a drop copy needs a name of its own"},
 		{"35=A|52=" + stale + "|98=0|108=30|141=Y", "before the session's last"},
 		{"35=A|52=20200101-00:00:00|98=0|108=30", "SendingTime (52)"},
+		{"35=A|52=00010101-00:00:00|98=0|108=30", "SendingTime (52)"},
 		{"35=A|56=OTHER|98=0|108=30", "must be STRIKEBOOK"},
 		{"35=A|49=TOOLONG|98=0|108=30", "SenderCompID (49)"},
 		{"35=A|98=0|108=0", "HeartBtInt (108)"},

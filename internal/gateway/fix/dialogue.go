@@ -30,7 +30,7 @@ func newDialogue(c *connection, logon *fixmsg.Inbound) *dialogue {
 	view := c.view.Load()
 	d := &dialogue{connection: c, next: view.In + 1, stale: view.Stale}
 	c.reported.Store(view.Start) // an earlier connection may have left reports unconfirmed
-	if logon.Number == d.stale && logon.Number > 1 {
+	if logon.Number == d.stale {
 		d.say(fixmsg.NewsNotice("Exchange restored", "The exchange was restored or recovered, and may have lost the end of its history. "+
 			"Check your orders with OrderStatusRequest. Requests sent before this logon are not entered now."))
 	}

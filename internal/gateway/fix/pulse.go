@@ -15,6 +15,9 @@ const (
 	receiptPrefix = "READ-"
 	// receiptEvery is how many messages may go unconfirmed within one heartbeat interval.
 	receiptEvery = 8192
+	// idleReceiptEvery is how many may where none is a report. Unconfirmed
+	// heartbeats would take the room of other sessions' reports.
+	idleReceiptEvery = 64
 
 	gapPatience = 2 * time.Second
 	gapAttempts = 5
@@ -46,13 +49,15 @@ func (d *dialogue) tick() error {
 	}
 	grace := interval + max(interval/5, 500*time.Millisecond)
 	due := interval - 2*d.tickInterval() // a heartbeat must be committed before it is sent
-	switch reported := d.reported.Load(); {
+	reported := d.reported.Load()
+	unconfirmed := reported > p.read || d.written.Load() >= p.read+idleReceiptEvery
+	switch {
 	case silence >= 2*grace:
 		return fmt.Errorf("no message came for %s, nor an answer to a TestRequest", 2*grace)
 	case silence >= grace && p.testedFor != listening:
 		p.testedFor = listening
 		d.askForReceipt(now)
-	case reported > p.read && now-p.receiptAt >= due, reported >= max(p.read, p.receiptOf)+receiptEvery:
+	case unconfirmed && now-p.receiptAt >= due, reported >= max(p.read, p.receiptOf)+receiptEvery:
 		d.askForReceipt(now)
 	case now-max(p.beatAt, time.Duration(d.wroteAt.Load())) >= due:
 		p.beatAt = now
