@@ -81,7 +81,8 @@ func orderCommand() *cobra.Command {
 		Use:   "order DIR FIRM ID",
 		Short: "Explain an order's life: each fill, and why it was refused, parked or passed over",
 		Example: `  replay order DIR BRK spread-7
-  replay order DIR MM2 r1 --at 1200`,
+  replay order DIR MM2 r1 --at 1200
+  replay order DIR MM2 -- -id-with-a-dash`,
 		Args: cli.Args("DIR", "FIRM", "ID"),
 	}
 	var at history.Point

@@ -1,6 +1,9 @@
 package main
 
 import (
+	"slices"
+	"strings"
+
 	"github.com/spf13/cobra"
 
 	"strikebook/internal/cli"
@@ -23,6 +26,9 @@ func eventsCommand() *cobra.Command {
 		if *csv {
 			if cli.JSON(cmd) {
 				return cli.Usagef("give --csv or --json, not both")
+			}
+			if len(filter.Kinds) > 0 && !slices.ContainsFunc(filter.Kinds, func(kind string) bool { return strings.EqualFold(strings.TrimSpace(kind), "trade") }) {
+				return cli.Usagef("--csv gives only trades, and --kind leaves those out")
 			}
 			out = incident.NewTradeCSV(cmd.OutOrStdout())
 		}

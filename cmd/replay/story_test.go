@@ -110,7 +110,7 @@ func TestAnIDThatIsUsedAgainNamesTheLastOrderToArrive(t *testing.T) {
 		says(t, output(t, "order", dir, "brk", "x"), "Terms buy 20", "at seq 4", "duplicate_id", "20 are cancelled", "unknown_order")
 		says(t, output(t, "order", dir, "BRK", "x", "--at", "3"), "Terms buy 10", "10 are cancelled")
 	}
-	says(t, output(t, "order", stoppedNode(t, entriesOf(commands), 0), "BRK", "x"), "other orders came at seq 2;")
+	says(t, output(t, "order", stoppedNode(t, entriesOf(commands), 0), "BRK", "x"), "another order came at seq 2; --at 2 tells")
 }
 
 func TestAnExtractThatBeginsInMidAuctionTellsTheRest(t *testing.T) {
@@ -129,4 +129,12 @@ func TestABusyMarketDoesNotCrowdResponsesOutOfATimeline(t *testing.T) {
 	}
 	got := output(t, "auction", stoppedNode(t, entriesOf(strings.Join(lines, "")), 0), "1")
 	says(t, got, "401 more", "MM4/a Is changed to sell 25 at 1.10")
+}
+
+func TestALateResponseWithOnlyASizeIsToldAsOne(t *testing.T) {
+	late := `{"type":"respond","firm":"MM2","id":"-late","auction":1,"qty":15}` + "\n"
+	dir := stoppedNode(t, entriesOf(text(disputed)+late), 0)
+	says(t, output(t, "auction", dir, "1"), "MM2/-late Its response (for 15) comes")
+	says(t, output(t, "order", dir, "MM2", "--", "-late"), "Outcome refused")
+	says(t, output(t, "order", dir, "MM5", "k"), "Outcome expired, with nothing filled")
 }

@@ -38,6 +38,7 @@ func TestWhatIfReportsWhoseFillsChange(t *testing.T) {
 	}
 	says(t, changedFills(t, dir, "--edit", "7:coa="), "BRK/spread-7 1.08 20>0", "BRK/spread-7 1.10 80>25")
 	says(t, output(t, "whatif", dir, "--edit", "8:price=1.085"), "8 respond MM2 r1 would be refused")
+	says(t, output(t, "whatif", dir, "--drop", "7"), "MM2 r1 would be refused: its auction would not be running", "in each order's own terms")
 }
 
 func TestAFillThatWouldOnlyComeLaterIsNoChange(t *testing.T) {

@@ -8,7 +8,6 @@ import (
 	"strikebook/internal/cli"
 	"strikebook/internal/history"
 	"strikebook/internal/incident/whatif"
-	"strikebook/protocol"
 	"strikebook/state"
 )
 
@@ -84,8 +83,8 @@ func (s Supposition) parse() (c whatif.Changes, err error) {
 		c.Added = append(c.Added, command)
 	}
 	for _, text := range s.Commands {
-		var command protocol.Command
-		if err := command.UnmarshalJSON([]byte(text)); err != nil {
+		command, err := whatif.ParseAddition(text)
+		if err != nil {
 			return c, cli.Usagef("--add: %w", err)
 		}
 		c.Added = append(c.Added, command)
@@ -94,6 +93,9 @@ func (s Supposition) parse() (c whatif.Changes, err error) {
 		edit, err := whatif.ParseEdit(text)
 		if err != nil {
 			return c, cli.Usagef("--edit %s: %w", text, err)
+		}
+		if slices.Contains(c.Drops, edit.Seq) {
+			return c, cli.Usagef("seq %d is both edited and dropped; choose one", edit.Seq)
 		}
 		c.Edits = append(c.Edits, edit)
 	}

@@ -203,6 +203,7 @@ func (a *Auction) takeRefusal(s *Step, e *protocol.Event) {
 	switch party := owner(e); {
 	case ok && respond.Auction == a.Number:
 		sent := terms(protocol.OrderView{Side: respond.Side, Qty: respond.Qty, Price: respond.Price, Place: protocol.PlaceResponse})
+		sent = cli.When(respond.Side == 0, "for ") + sent // a flash's response needs no side
 		why := fmt.Sprintf("Its response (%s) is refused: %s (%s).", sent, e.Message, e.Code)
 		if a.End != nil {
 			why = fmt.Sprintf("Its response (%s) comes %s after the end, and is refused (%s).", sent, cli.Duration(e.At.Sub(a.End.At)), e.Code)

@@ -59,10 +59,14 @@ func (o *Order) tellSummary(s *document.Section) {
 		s.Fact("Outcome", "refused")
 	case o.Fate == Filled:
 		s.Fact("Outcome", "all %d filled", o.Filled)
+	case o.Filled == 0:
+		s.Fact("Outcome", "%s, with nothing filled", o.Fate)
 	default:
 		s.Fact("Outcome", "%d filled, and the rest %s", o.Filled, o.Fate)
 	}
-	if len(o.OtherUses) > 0 {
+	if len(o.OtherUses) == 1 {
+		s.Fact("Same id", "another order came at seq %d; --at %[1]d tells of that one", o.OtherUses[0])
+	} else if len(o.OtherUses) > 1 {
 		s.Fact("Same id", "other orders came at seq %s; --at SEQ tells one of those", strings.ReplaceAll(strings.Trim(fmt.Sprint(o.OtherUses), "[]"), " ", ", "))
 	}
 	if o.SearchedFrom > 0 {

@@ -70,3 +70,9 @@ func (n *auctionNumbers) renumber(c *protocol.Command) {
 	}
 	c.Body = &moved
 }
+
+// lostItsAuction reports whether renumber found no twin for a response.
+func lostItsAuction(c *protocol.Command) bool {
+	respond, ok := c.Body.(*protocol.Respond)
+	return ok && respond.Auction == 0
+}

@@ -90,7 +90,7 @@ func (b *Branch) Follow(a *state.Applied) (more bool, err error) {
 		b.apply(a.At, &command)
 		b.apply(a.At, &protocol.Command{Body: &protocol.Tick{}})
 	} else {
-		b.compareRefusals(a, b.apply(a.At, &command))
+		b.compareRefusals(a, &command, b.apply(a.At, &command))
 	}
 	b.ledger.settle(seq)
 	b.report.Last, b.report.CutShort = seq, b.ledger.full()
@@ -151,7 +151,8 @@ func (b *Branch) tell(seq uint64, action string, c *protocol.Command) {
 	b.report.Changes = append(b.report.Changes, Change{Seq: seq, Action: action, Command: bare.AppendJSON(nil)})
 }
 
-func (b *Branch) compareRefusals(a *state.Applied, other protocol.Reply) {
+// compareRefusals compares the answers to a real command and to the one sent in its place.
+func (b *Branch) compareRefusals(a *state.Applied, sent *protocol.Command, other protocol.Reply) {
 	const mostListed = 20
 	before, after := a.Reply.Rejection(), other.Rejection()
 	if (before == nil) == (after == nil && other.Error == nil) {
@@ -165,6 +166,8 @@ func (b *Branch) compareRefusals(a *state.Applied, other protocol.Reply) {
 	switch {
 	case before != nil:
 		r.Why = fmt.Sprintf("%s (%s)", before.Message, before.Code)
+	case after != nil && lostItsAuction(sent): // the engine's message would name auction 0
+		r.Why = fmt.Sprintf("its auction would not be running (%s)", after.Code)
 	case after != nil:
 		r.Why = fmt.Sprintf("%s (%s)", after.Message, after.Code)
 	default:

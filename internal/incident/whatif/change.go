@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -24,7 +25,31 @@ func ParseEdit(text string) (Edit, error) {
 	if field = strings.ToLower(strings.TrimSpace(field)); err != nil || seq == 0 || !ok || field == "" {
 		return Edit{}, errors.New("write SEQ:FIELD=VALUE, as in 1207:price=1.05")
 	}
-	return Edit{Seq: seq, Field: field, Value: value}, nil
+	return Edit{Seq: seq, Field: field, Value: value}, changeable(field)
+}
+
+// changeable refuses a field that the rules never see. A change to it would be
+// lost on the way, and the report would say that it makes no difference.
+func changeable(field string) error {
+	switch field {
+	case "at", "after":
+		return fmt.Errorf("%q has no effect here: --at says when an added command comes, and to move one, --drop it and --add it again", field)
+	case "sender", "stream", "n", "via":
+		return fmt.Errorf("%q says how a command was delivered, and has no bearing on fills", field)
+	}
+	return nil
+}
+
+// ParseAddition reads a command to add, which may not have a time of its own.
+func ParseAddition(text string) (protocol.Command, error) {
+	var line protocol.Line
+	err := line.UnmarshalJSON([]byte(text))
+	if err == nil && line.At.Set {
+		err = changeable("at")
+	} else if err == nil && line.After.Set {
+		err = changeable("after")
+	}
+	return line.Command, err
 }
 
 // ParseSetting reads CLASS.NAME=VALUE, and returns the command that sets it.
@@ -38,7 +63,11 @@ func ParseSetting(text string) (protocol.Command, error) {
 	if err != nil {
 		return protocol.Command{}, err
 	}
-	return withField(&protocol.Command{Body: &protocol.Class{Class: class}}, strings.ToLower(strings.TrimSpace(setting)), value)
+	setting = strings.ToLower(strings.TrimSpace(setting))
+	if changeable(setting) != nil || slices.Contains([]string{"type", "class", "voided"}, setting) {
+		return protocol.Command{}, fmt.Errorf("%q is not a setting", setting)
+	}
+	return withField(&protocol.Command{Body: &protocol.Class{Class: class}}, setting, value)
 }
 
 // withField returns a copy of c with one field changed. The value may be JSON,

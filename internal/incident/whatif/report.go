@@ -3,6 +3,7 @@ package whatif
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
 
 	"strikebook/internal/cli"
 	"strikebook/internal/incident/document"
@@ -105,6 +106,9 @@ func (r Report) tellFills(d *document.Document) {
 	fills := s.Table("", ">Seq", "Firm", "Id", "Side", ">Price", ">Was", ">Would be", ">Change", "Instrument")
 	for _, f := range r.Fills[:min(most, len(r.Fills))] {
 		fills.Row(f.Seq, f.Firm, f.ID, f.Side, f.Price, f.Was, f.WouldBe, fmt.Sprintf("%+d", f.WouldBe-f.Was), f.Instrument)
+	}
+	if slices.ContainsFunc(r.Fills, func(f Fill) bool { return f.Side == 0 }) {
+		s.Say("Complex fills are in each order's own terms, so a seller has the strategy's legs and price reversed.")
 	}
 	if len(r.Fills) > most {
 		s.Say("These are the first %d; --json gives them all.", most)
