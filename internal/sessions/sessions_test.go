@@ -254,6 +254,24 @@ func TestACancelOrReplaceThatWorkedAndMayBeARepeatGetsTheStatus(t *testing.T) {
 	}
 }
 
+func TestASessionThatReplacesAnotherDoorsResponseIsAnswered(t *testing.T) {
+	d := newDoor(t)
+	const other = "XYZ270115C00050000"
+	d.apply(&protocol.Class{Class: "XYZ", Settings: protocol.Settings{MarketMakers: protocol.Some([]string{"BRK"})}})
+	d.apply(&protocol.List{Symbols: []string{other}})
+	d.apply(&protocol.Quote{Firm: "BRK", Symbol: call, Ask: protocol.Some[protocol.Price](200), AskQty: protocol.Some[int64](5)})
+	bid := order("RET", "bid for the other leg", protocol.Buy, 9)
+	bid.Symbol = other
+	d.apply(bid)
+	d.apply(&protocol.Complex{Firm: "RET", ID: "c", Origin: protocol.Customer, Qty: 2, COA: true, Price: protocol.Some[protocol.Price](100),
+		Legs: []protocol.Leg{{Symbol: call, Side: protocol.Buy, Ratio: 1}, {Symbol: other, Side: protocol.Sell, Ratio: 1}}})
+	response := &protocol.Respond{Firm: "BRK", ID: "r", Auction: 1, Qty: 1, Side: protocol.Sell, Price: protocol.Some[protocol.Price](95)}
+	d.apply(response)
+	if d.send(response); d.last() == nil || d.last().Kind != sessions.Replaced {
+		t.Errorf("got %+v", d.last())
+	}
+}
+
 func TestALogonThatWaitedAtAFrozenNodeCannotTakeTheSessionBack(t *testing.T) {
 	d := newDoor(t)
 	frozen := *d

@@ -14,7 +14,7 @@ type step struct {
 	command *protocol.Command
 	// from is the command's session, once its timers' events are past.
 	from *session
-	// target is the order that a cancel or replace from a session names, until
+	// target is the order that a session's cancel, replace or response names, until
 	// the event that answers the request.
 	target *Order
 	// The last two complex orders to fill. Their leg trades come next, by when
@@ -72,7 +72,7 @@ func (t *Table) begin(x *matching.Exchange, rejected bool) {
 	t.step.from = s
 	s.N, s.In, s.Box.Read = max(s.N, via.N), max(s.In, via.In), max(s.Box.Read, min(via.Read, s.Box.Out))
 	switch c.Body.(type) {
-	case *protocol.Cancel, *protocol.Replace:
+	case *protocol.Cancel, *protocol.Replace, *protocol.Respond:
 		_, name := c.Owner()
 		t.step.target = t.firms[s.Firm].named(name)
 	}
