@@ -73,6 +73,11 @@ func (r *run) operate(random *rand.Rand) func(context.Context) {
 		return r.insist(random, func(ctx context.Context, n *raftfsm.Node) error { return n.RemoveMember(ctx, s.ID) })
 	case choice == 9:
 		r.Logf("%s loses its disk, and is started as before", s.ID)
+		// Were every founder wiped and left so, they would rightly found a new cluster.
+		for gone := range r.cast.leaving {
+			gone.Bootstrap = nil
+			gone.Kill()
+		}
 		r.cast.leaving[s] = true
 		s.LosePower()
 		s.Wipe()
