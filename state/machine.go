@@ -86,7 +86,7 @@ func (m *Machine) apply(at protocol.Time, c *protocol.Command, packed []byte) *A
 		digest uint64
 	)
 	if c.Stream != "" {
-		digest = xxhash.Sum64(packed)
+		digest = digestAsSent(c, packed)
 		if s, a.Reply = m.streams.admit(c, digest); s == nil {
 			a.Reply.Epoch = m.Epoch()
 			return a
@@ -111,6 +111,17 @@ func (m *Machine) apply(at protocol.Time, c *protocol.Command, packed []byte) *A
 	}
 	m.streams.expire(m.now)
 	return a
+}
+
+// digestAsSent leaves out a recovery's mark. The sender of a command that
+// crashed the cluster had no answer, and will repeat it as it was.
+func digestAsSent(c *protocol.Command, packed []byte) uint64 {
+	if c.Voided {
+		sent := *c
+		sent.Voided = false
+		packed = sent.AppendPack(nil)
+	}
+	return xxhash.Sum64(packed)
 }
 
 // Seq returns the number of the last command, from 1. If Apply panics, it is

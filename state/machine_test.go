@@ -135,6 +135,22 @@ func TestAVoidedCommandKeepsItsPlaceAndDoesNothing(t *testing.T) {
 	}
 }
 
+func TestAVoidedCommandThatIsSentAgainGetsItsRefusal(t *testing.T) {
+	m := opened(t)
+	c := on("s", 1, bid("a", 220))
+	c.Voided = true
+	m.Apply(start, c)
+	for _, m := range []*state.Machine{m, restored(t, m)} {
+		reply := m.Apply(start, on("s", 1, bid("a", 220)))
+		if e := reply.Rejection(); !reply.Duplicate || e == nil || e.Code != protocol.CodeVoided {
+			t.Errorf("got %s", reply.AppendJSON(nil))
+		}
+		if other := m.Apply(start, on("s", 1, bid("b", 220))); errorCode(other) != protocol.CodeStreamConflict {
+			t.Errorf("another command at its number: got %s", other.AppendJSON(nil))
+		}
+	}
+}
+
 func TestTheHashCoversTheCommandItsSenderAndItsTime(t *testing.T) {
 	signed := bid("a", 100)
 	signed.Sender = "desk"
