@@ -10,6 +10,7 @@ import (
 	"strikebook/client"
 	"strikebook/internal/cli"
 	"strikebook/internal/connect"
+	"strikebook/ops/membership"
 	"strikebook/protocol"
 )
 
@@ -34,7 +35,7 @@ take snapshots by themselves as the journal grows; trading goes on meanwhile.`,
 				continue
 			}
 			found = true
-			if member.Role == protocol.RoleUnreachable && len(args) == 0 {
+			if len(args) == 0 && !membership.Answers(cmd.Context(), c, member) {
 				cmd.PrintErrln(cli.Safe(member.ID), "is unreachable, and takes no snapshot")
 				continue
 			}

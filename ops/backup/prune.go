@@ -11,6 +11,7 @@ import (
 
 	"strikebook/client"
 	"strikebook/internal/history"
+	"strikebook/ops/membership"
 	"strikebook/protocol"
 )
 
@@ -59,15 +60,9 @@ func Prune(ctx context.Context, c *client.Client, cfg PruneConfig) ([]history.Pr
 }
 
 func pruneMember(ctx context.Context, c *client.Client, member protocol.Member, request history.PruneRequest) (done history.Pruned, err error) {
-	node := c.Node(member.URL)
-	// The leader's word may be out of date, so the member is given a moment.
-	if member.Role == protocol.RoleUnreachable {
-		asking, cancel := context.WithTimeout(ctx, answerTimeout)
-		defer cancel()
-		if _, err := node.Status(asking); err != nil {
-			return done, errors.New("it is unreachable; prune again when it is back")
-		}
+	if !membership.Answers(ctx, c, member) {
+		return done, errors.New("it is unreachable; prune again when it is back")
 	}
-	err = node.Do(ctx, http.MethodPost, "/v1/prune", request, &done)
+	err = c.Node(member.URL).Do(ctx, http.MethodPost, "/v1/prune", request, &done)
 	return done, err
 }

@@ -31,6 +31,22 @@ func find(status protocol.Status, id string) (protocol.Member, bool) {
 	return status.Members[i], true
 }
 
+// Answers reports whether a member is up. The leader's word that it is not may be
+// out of date, as after a restart, so such a member is asked, and given a moment.
+func Answers(ctx context.Context, c *client.Client, m protocol.Member) bool {
+	const moment = 5 * time.Second
+	if m.URL == "" {
+		return false
+	}
+	if m.Role != protocol.RoleUnreachable {
+		return true
+	}
+	ctx, cancel := context.WithTimeout(ctx, moment)
+	defer cancel()
+	status, err := c.Node(m.URL).Status(ctx)
+	return err == nil && status.ID == m.ID // its replacement may have its address
+}
+
 // Add makes a running node a member, or changes one's vote or address. It
 // returns once the node has caught up, has its vote unless it is a standby,
 // and whichever member it replaces has left. Meanwhile it calls waiting
