@@ -21,10 +21,24 @@ func (c *Caller) Spend(n int) error {
 		return &protocol.Error{Code: protocol.CodeRateLimited, Message: fmt.Sprintf(
 			"credential %s is over its rate of %d a second; try again in %s", c.Name, c.Rate, debt.Round(time.Millisecond)+time.Millisecond)}
 	}
-	for now, burst := time.Now(), int(c.Rate); n > 0; n -= burst {
+	c.Charge(n)
+	return nil
+}
+
+// Charge is Spend for work that is already done, so it counts in debt too.
+func (c *Caller) Charge(n int) {
+	for now, burst := time.Now(), int(c.Rate); c.limiter != nil && n > 0; n -= burst {
 		c.limiter.ReserveN(now, min(n, burst))
 	}
-	return nil
+}
+
+// ChargeHold charges for the time that a view kept matching waiting. A short
+// page of a long list costs the exchange far more than its size shows.
+func (c *Caller) ChargeHold(held time.Duration) {
+	const weight = 4 // so its whole rate buys a quarter of matching's time
+	if !c.viewer.Operator {
+		c.Charge(int(weight * held.Seconds() * float64(c.Rate)))
+	}
 }
 
 // Debt returns how long the caller must wait before it can spend again.

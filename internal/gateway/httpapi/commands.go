@@ -70,7 +70,7 @@ func (a *API) readCommands(r *request, take func(bytes int) error) (commands []p
 		return nil, false, err
 	}
 	if commands, array, err = protocol.ParseCommands(body, wire.MaxCommands); err != nil {
-		_ = r.caller.Spend(max(1, guess)) // in debt or not, the answer is the same
+		r.caller.Charge(max(1, guess))
 		return nil, false, gateway.Unreadable(err)
 	}
 	if err := r.caller.Spend(max(1, len(commands))); err != nil {

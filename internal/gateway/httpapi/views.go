@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"net/http"
+	"time"
 
 	"strikebook/internal/gateway"
 	"strikebook/matching"
@@ -21,9 +22,16 @@ func (a *API) read(w http.ResponseWriter, r *request, look func(*state.Machine) 
 	}
 	var view any
 	var refusal error
-	if err := a.Node.Read(r.Context(), stale, func(m *state.Machine) { view, refusal = look(m) }); err != nil {
+	var took time.Duration
+	err := a.Node.Read(r.Context(), stale, func(m *state.Machine) {
+		start := time.Now()
+		view, refusal = look(m)
+		took = time.Since(start)
+	})
+	if err != nil {
 		return err
 	}
+	r.caller.ChargeHold(took)
 	if refusal != nil {
 		return refusal
 	}
@@ -31,8 +39,8 @@ func (a *API) read(w http.ResponseWriter, r *request, look func(*state.Machine) 
 	if err != nil {
 		return err
 	}
-	// A large view held matching up, and its reader may be slow to take it.
-	_ = r.caller.Spend(len(body) / gateway.CommandCost) // a debt stops the next request, not this one
+	// A large view took long to encode, and its reader may be slow to take it.
+	r.caller.Charge(len(body) / gateway.CommandCost) // a debt stops the next request, not this one
 	held := min(len(body), a.Memory.Share())
 	if err := a.Memory.Take(r.caller, held); err != nil {
 		return err
