@@ -65,6 +65,7 @@ func (r Recovered) Text() string {
 	}
 	if !r.DryRun {
 		fmt.Fprintf(&text, "\nKeep the old members stopped. Start this node alone, then add new ones with --join:\n%s\n", r.serve(cmp.Or(r.Node, "ID")))
+		text.WriteString("Give --bootstrap for that start only: after a lost disk it would found a second, empty exchange.\n")
 	}
 	return text.String()
 }
