@@ -17,6 +17,17 @@ import (
 // that it means the same from any working directory.
 var pathKeys = []string{"data", "tls-cert", "tls-key", "tls-ca", "credentials", "join-token-file"}
 
+// firstStartKeys are the answers to one question, so a flag that gives one
+// overrides them all: a node that once joined may have to found a recovered cluster.
+var firstStartKeys = []string{"bootstrap", "join", "wait-to-join"}
+
+func saysHowToStart(flags *pflag.FlagSet) bool {
+	return slices.ContainsFunc(firstStartKeys, func(key string) bool {
+		flag := flags.Lookup(key)
+		return flag.Value.String() != flag.DefValue
+	})
+}
+
 // ApplyFile sets, from a TOML file, those of a Config's flags that are not yet
 // set. A key is a flag's name, in any letter case, with hyphens or underscores.
 func ApplyFile(flags *pflag.FlagSet, path string) error {
@@ -35,6 +46,13 @@ func applyText(flags *pflag.FlagSet, path string, text []byte) error {
 	// A spare set holds only a Config's flags, and checks overridden values too.
 	known := pflag.NewFlagSet("", pflag.ContinueOnError)
 	new(Config).Flags(known)
+	var overridden []string
+	if saysHowToStart(flags) {
+		overridden = firstStartKeys
+		if !flags.Changed("join") {
+			overridden = slices.Concat(overridden, []string{"standby", "replaces"}) // which go with it
+		}
+	}
 	for _, written := range slices.Sorted(maps.Keys(settings)) {
 		key := tomlfile.Key(written)
 		if known.Lookup(key) == nil {
@@ -50,7 +68,7 @@ func applyText(flags *pflag.FlagSet, path string, text []byte) error {
 		if err == nil && known.Set(key, value) != nil {
 			err = fmt.Errorf("%.64q is not %s", value, typeNames[known.Lookup(key).Value.Type()])
 		}
-		if err == nil && !flags.Changed(key) {
+		if err == nil && !flags.Changed(key) && !slices.Contains(overridden, key) {
 			err = flags.Set(key, value)
 		}
 		if err != nil {

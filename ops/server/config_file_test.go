@@ -74,6 +74,29 @@ func TestAFlagOverridesTheFile(t *testing.T) {
 	}
 }
 
+func TestAFlagThatSaysHowToStartOverridesHowTheFileDoes(t *testing.T) {
+	for _, test := range []struct {
+		flag, file string
+		founds     bool
+	}{
+		{"--bootstrap=n4", "wait-to-join = true", true},
+		{"--bootstrap=n4", "join = \"http://a:1\"\nstandby = true", true},
+		{"--wait-to-join", `bootstrap = "n4"`, false},
+		{"--wait-to-join=false", `bootstrap = "n4"`, true},
+	} {
+		config, flags := bound()
+		if err := flags.Parse([]string{"--id=n4", "--data=n4", test.flag}); err != nil {
+			t.Fatal(err)
+		}
+		if err := applyText(flags, "node.toml", []byte(test.file)); err != nil {
+			t.Fatal(err)
+		}
+		if err := config.check(); err != nil || (len(config.Bootstrap) > 0) != test.founds {
+			t.Errorf("%s over %q: bootstrap %v, error %v", test.flag, test.file, config.Bootstrap, err)
+		}
+	}
+}
+
 func TestAWrongConfigFileNamesThePlaceAndTheCause(t *testing.T) {
 	for text, want := range map[string]string{
 		`lissen = "a:1"`:            `node.toml: unknown key "lissen"`,
