@@ -138,3 +138,12 @@ func TestALateResponseWithOnlyASizeIsToldAsOne(t *testing.T) {
 	says(t, output(t, "order", dir, "MM2", "--", "-late"), "Outcome refused")
 	says(t, output(t, "order", dir, "MM5", "k"), "Outcome expired, with nothing filled")
 }
+
+func TestAFirmWhoseResponseWasRefusedFindsItsAuction(t *testing.T) {
+	late, unqualified := stoppedNode(t, entriesOf(text(disputed)), 0), stoppedNode(t, entriesOf(text("testdata/coa.jsonl")), 0)
+	says(t, output(t, "auction", late, "--firm", "MM6", "--to", "7"), "BRK/spread-7 100 100 5 timer")
+	found := decodeLines[incident.AuctionSummary](t, output(t, "auction", unqualified, "--firm", "BD9", "--json"))
+	if len(found) != 1 || found[0].Auction != 2 {
+		t.Errorf("BD9 responded to auction 2 alone, and finds %+v", found)
+	}
+}

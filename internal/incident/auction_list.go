@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"strikebook/internal/cli"
+	"strikebook/internal/incident/story"
 	"strikebook/protocol"
 	"strikebook/state"
 )
@@ -26,12 +27,13 @@ type AuctionSummary struct {
 	Qty       int64 `json:"qty"`
 	Filled    int64 `json:"filled"`
 	Responses int   `json:"responses"`
-	// Firms are all that sent it an order or a response, or traded in it.
+	// Firms are all that sent it an order or a response, even one that was refused, or traded in it.
 	Firms []string `json:"firms"`
 	// Reason and EndSeq are missing if it outlasts the history.
 	Reason protocol.Reason `json:"reason,omitzero"`
 	EndSeq uint64          `json:"end_seq,omitempty"`
 
+	ended        protocol.Time
 	complexFills int // against complex orders; they come in pairs
 }
 
@@ -50,8 +52,8 @@ func (p *Past) Auctions(ctx context.Context, window Window, filter Filter, reaso
 		open   auctionQueue
 		failed error
 	)
-	flush := func(all bool) {
-		for ; len(open) > 0 && (all || open[0].Reason != 0) && failed == nil; open = open[1:] {
+	flush := func(ready func(*AuctionSummary) bool) {
+		for ; len(open) > 0 && ready(open[0]) && failed == nil; open = open[1:] {
 			a := open[0]
 			if allows(filter.Kinds, a.Kind.String()) && allows(filter.Firms, a.Firms...) && allows(reasons, a.Reason.String()) && filter.instrument(a.Symbol, a.Legs) {
 				failed = visit(*a)
@@ -64,15 +66,16 @@ func (p *Past) Auctions(ctx context.Context, window Window, filter Filter, reaso
 	}
 	defer w.close()
 	err = w.through(ctx, noEnd, func(a *state.Applied) bool {
+		// An auction is held past its end, since a firm whose response came too late will look for it.
+		flush(func(s *AuctionSummary) bool { return s.Reason != 0 && story.Closed(s.EndSeq, s.ended, a) })
 		open.take(a, a.Reply.Seq <= last)
-		flush(false)
 		return failed == nil && (a.Reply.Seq < last || len(open) > 0)
 	})
-	flush(err == nil)
+	flush(func(s *AuctionSummary) bool { return err == nil || s.Reason != 0 })
 	return cmp.Or(err, failed)
 }
 
-// auctionQueue is auctions with consecutive numbers, from the oldest that still runs.
+// auctionQueue is auctions with consecutive numbers, from the oldest that is not yet listed.
 type auctionQueue []*AuctionSummary
 
 func (q *auctionQueue) take(applied *state.Applied, mayStart bool) {
@@ -83,8 +86,14 @@ func (q *auctionQueue) take(applied *state.Applied, mayStart bool) {
 			a.Firm, a.ID = applied.Command.Owner()
 			a.Firms = []string{a.Firm}
 			*q = append(*q, a)
-		} else if len(*q) > 0 && e.Auction >= (*q)[0].Auction && e.Auction < (*q)[0].Auction+int64(len(*q)) {
-			(*q)[e.Auction-(*q)[0].Auction].take(e)
+			continue
+		}
+		number := e.Auction
+		if respond, ok := applied.Command.Body.(*protocol.Respond); ok && e.Kind == protocol.EventRejected {
+			number = respond.Auction
+		}
+		if len(*q) > 0 && number >= (*q)[0].Auction && number < (*q)[0].Auction+int64(len(*q)) {
+			(*q)[number-(*q)[0].Auction].take(e)
 		}
 	}
 }
@@ -101,7 +110,7 @@ func (a *AuctionSummary) take(e *protocol.Event) {
 	case e.Kind == protocol.EventAuctionJoined:
 		a.Qty += e.Qty
 	case e.Kind == protocol.EventAuctionEnded:
-		a.Reason, a.EndSeq = e.Reason, e.Seq
+		a.Reason, a.EndSeq, a.ended = e.Reason, e.Seq, e.At
 	case e.Kind == protocol.EventTrade && a.Kind == protocol.AuctionHAL, e.Against == protocol.AgainstLegs:
 		a.Filled += e.Qty
 	case e.Against == protocol.AgainstComplex:

@@ -30,7 +30,7 @@ func (p *Past) Extract(ctx context.Context, window Window, path string) (Extract
 		return Extract{}, err
 	}
 	if first > min(last, p.desc.Head.Seq) {
-		return Extract{}, notFound("there is no command in that window: %s %s", p.desc.Name, p.holds())
+		return Extract{}, p.errEmptyWindow()
 	}
 	x := Extract{File: path}
 	out := &countingWriter{total: &x.Bytes}

@@ -17,7 +17,9 @@ type Window struct{ From, To history.Point }
 // noEnd is a last seq that no history reaches.
 const noEnd = math.MaxInt64
 
-// seqs returns a window's first and last seq. It may hold no command.
+// seqs returns a window's first and last seq. It may hold no command, but one
+// that lies outside the history is refused: an empty answer from a stale backup
+// would read as "nothing happened".
 func (p *Past) seqs(ctx context.Context, w Window) (first, last uint64, err error) {
 	if w.From.Seq.Value > w.To.Seq.Or(noEnd) || w.From.Time.Value > w.To.Time.Or(noEnd) {
 		return 0, 0, cli.Usagef("--from (%s) is after --to (%s)", w.From, w.To)
@@ -25,8 +27,19 @@ func (p *Past) seqs(ctx context.Context, w Window) (first, last uint64, err erro
 	if first, err = p.firstFrom(ctx, w.From); err != nil {
 		return 0, 0, err
 	}
-	last, err = p.lastThrough(ctx, w.To)
-	return first, last, err
+	if last, err = p.lastThrough(ctx, w.To); err != nil {
+		return 0, 0, err
+	}
+	afterEnd := w.From != history.Point{} && first > p.desc.Head.Seq && !p.Unconfirmed
+	if afterEnd || w.To != (history.Point{}) && last < p.firstSeq() {
+		return 0, 0, p.errEmptyWindow()
+	}
+	return first, last, nil
+}
+
+func (p *Past) errEmptyWindow() error {
+	until := cli.When(p.desc.Head.Seq >= p.firstSeq(), ", the last at "+p.desc.Head.Time.String())
+	return notFound("there is no command in that window: %s %s%s", p.desc.Name, p.holds(), until)
 }
 
 // firstFrom returns the seq of the first command at or after a point.

@@ -8,6 +8,7 @@ import (
 	"strikebook/internal/cli"
 	"strikebook/matching"
 	"strikebook/protocol"
+	"strikebook/state"
 )
 
 // How far past an auction's end a story looks for responses that came too late.
@@ -15,6 +16,11 @@ const (
 	lateWithin         = 3 * time.Second
 	lateWithinCommands = 50_000
 )
+
+// Closed reports whether a command comes too long after an auction's end to be part of its story.
+func Closed(endSeq uint64, endAt protocol.Time, a *state.Applied) bool {
+	return a.At.Sub(endAt) > lateWithin || a.Reply.Seq > endSeq+lateWithinCommands
+}
 
 // Auction is the story of one auction.
 type Auction struct {
@@ -67,7 +73,7 @@ func (a *Auction) Seen() bool { return a.Kind != 0 }
 // Take adds a command to the story, and reports whether later ones may belong to it.
 func (a *Auction) Take(s *Step) bool {
 	if a.End != nil {
-		if s.At.Sub(a.End.At) > lateWithin || s.Reply.Seq > a.End.Seq+lateWithinCommands {
+		if Closed(a.End.Seq, a.End.At, s.Applied) {
 			return false
 		}
 		a.takeRefusal(s, s.Reply.Rejection())
