@@ -104,7 +104,7 @@ func (c *connection) write(ctx context.Context) {
 func (c *connection) read() error {
 	var (
 		frames  = wire.NewReader(c.link, wire.MaxReplyBytes)
-		decoder protocol.Decoder
+		decoder = protocol.Decoder{Reuse: c.queue.reuse}
 		items   []byte
 		reply   protocol.Reply
 	)

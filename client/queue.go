@@ -29,9 +29,10 @@ type call struct {
 // A queue holds a stream's unanswered commands in a ring. Counted from the
 // stream's start, answered <= written <= added.
 type queue struct {
-	name string
-	ring []call
-	work chan struct{} // wakes whoever writes
+	name  string
+	reuse bool // StreamConfig.ReuseEvents
+	ring  []call
+	work  chan struct{} // wakes whoever writes
 
 	mu       sync.Mutex
 	n        uint64
@@ -49,7 +50,7 @@ type queue struct {
 }
 
 func newQueue(config StreamConfig) *queue {
-	return &queue{name: config.Name, n: config.After, ring: make([]call, config.Window), work: make(chan struct{}, 1)}
+	return &queue{name: config.Name, reuse: config.ReuseEvents, n: config.After, ring: make([]call, config.Window), work: make(chan struct{}, 1)}
 }
 
 func (q *queue) add(ctx context.Context, command *protocol.Command, done func(protocol.Reply)) error {

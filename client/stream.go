@@ -23,6 +23,9 @@ type StreamConfig struct {
 	// Window is how many commands may be unanswered before Send waits.
 	// Zero means 4,096.
 	Window int
+	// ReuseEvents lets each reply overwrite the Events of the one before, so
+	// they hold only until its done returns. That saves most of a stream's garbage.
+	ReuseEvents bool
 }
 
 // Stream sends commands without waiting for each reply. They are applied in

@@ -4,7 +4,7 @@ import "github.com/hashicorp/raft"
 
 const (
 	cacheEntries = 4096
-	cacheBytes   = 32 << 20
+	cacheBytes   = 8 << 20
 )
 
 // cache holds the newest entries, which Raft reads back to replicate and apply.

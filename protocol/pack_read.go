@@ -16,11 +16,13 @@ import (
 // for many values: it shares the strings that recur. The zero value is ready,
 // for one goroutine at a time.
 type Decoder struct {
-	// Reuse lets the next command of the same type overwrite a command's Body.
+	// Reuse lets the next command of the same type overwrite a command's Body,
+	// and the next reply a reply's Events.
 	Reuse bool
 
 	r      packReader
 	bodies [kindCount]Body
+	events []Event
 }
 
 // Command reads a command, and checks its form as Validate does.
@@ -60,11 +62,29 @@ func (d *Decoder) body(kind bodyKind) Body {
 // Event reads an event. Fields from a later version are left out.
 func (d *Decoder) Event(data []byte, e *Event) (rest []byte, err error) {
 	*e = Event{}
+	if n := d.plainEvent(data, e); n > 0 {
+		return data[n:], nil
+	}
+	*e = Event{}
 	return d.readArray(data, e.fields)
+}
+
+// Events appends to dst all the events that AppendEvents wrote.
+func (d *Decoder) Events(dst []Event, data []byte) (_ []Event, err error) {
+	for len(data) > 0 {
+		dst = append(dst, Event{})
+		if data, err = d.Event(data, &dst[len(dst)-1]); err != nil {
+			return nil, err
+		}
+	}
+	return dst, nil
 }
 
 // Reply reads a reply.
 func (d *Decoder) Reply(data []byte, r *Reply) (rest []byte, err error) {
+	if n := d.plainReply(data, r); n > 0 {
+		return data[n:], nil
+	}
 	return d.readArray(data, r.fields)
 }
 

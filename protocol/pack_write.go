@@ -22,6 +22,13 @@ const (
 // AppendPack appends the command as msgpack: [type, [fields], stream, n, ...].
 // Equal commands give equal bytes. The command must be valid.
 func (c *Command) AppendPack(dst []byte) []byte {
+	if packed, ok := c.appendPlain(dst); ok {
+		return packed
+	}
+	return c.appendAny(dst)
+}
+
+func (c *Command) appendAny(dst []byte) []byte {
 	w := startArray(dst)
 	w.buf = append(w.buf, uint8(c.Body.kind()))
 	w.wrote()
@@ -44,10 +51,28 @@ func (c *Command) packedEnvelope(f form) {
 }
 
 // AppendPack appends the event as msgpack.
-func (e *Event) AppendPack(dst []byte) []byte { return appendArray(dst, e.fields) }
+func (e *Event) AppendPack(dst []byte) []byte {
+	if packed, ok := e.appendPlain(dst); ok {
+		return packed
+	}
+	return appendArray(dst, e.fields)
+}
+
+// AppendEvents appends the events as msgpack, end to end.
+func AppendEvents(dst []byte, events []Event) []byte {
+	for i := range events {
+		dst = events[i].AppendPack(dst)
+	}
+	return dst
+}
 
 // AppendPack appends the reply as msgpack.
-func (r *Reply) AppendPack(dst []byte) []byte { return appendArray(dst, r.fields) }
+func (r *Reply) AppendPack(dst []byte) []byte {
+	if packed, ok := r.appendPlain(dst); ok {
+		return packed
+	}
+	return appendArray(dst, r.fields)
+}
 
 func appendArray(dst []byte, fields func(form)) []byte {
 	w := startArray(dst)

@@ -59,7 +59,8 @@ func (c *Command) checkUnfit() error {
 // validator is the form that checks values where they are.
 type validator struct {
 	firstError
-	path path
+	path   path
+	shared [sharedKinds]sharedTexts
 }
 
 var validators = sync.Pool{New: func() any { return new(validator) }}
@@ -71,7 +72,7 @@ func (v *validator) text(name string, s *string, kind *textKind, p presence) {
 	if !p.has(*s != "") {
 		return
 	}
-	switch text, err := kind.canonical(*s); {
+	switch text, err := v.canonical(*s, kind); {
 	case *s == "" && p.required:
 		v.fail(errMissing(v.path.to(name)))
 	case err != nil:
@@ -79,6 +80,13 @@ func (v *validator) text(name string, s *string, kind *textKind, p presence) {
 	case text != *s: // a command in canonical spelling may be shared between goroutines
 		*s = text
 	}
+}
+
+func (v *validator) canonical(s string, kind *textKind) (string, error) {
+	if kind.shared == notShared {
+		return kind.canonical(s)
+	}
+	return v.shared[kind.shared].get([]byte(s), kind)
 }
 
 func (v *validator) word(name string, value *uint8, w words, p presence) {

@@ -3,6 +3,7 @@ package raftfsm
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"strikebook/internal/history"
@@ -21,6 +22,7 @@ const feedBatch = 256
 type Subscription struct {
 	n      *Node
 	next   protocol.Cursor
+	packed []byte
 	buffer []protocol.Event
 	replay *replay
 }
@@ -136,9 +138,8 @@ func (s *Subscription) Next(ctx context.Context) ([]protocol.Event, error) {
 			return nil, err
 		}
 		if s.replay == nil {
-			if run, ok := s.n.fsm.readRecent(s.buffer[:0], s.next.Seq); ok {
-				s.buffer = run.events
-				return s.pass(run), nil
+			if packed, through, ok := s.n.fsm.readRecent(s.packed[:0], s.next.Seq); ok {
+				return s.unpack(packed, through)
 			}
 			s.replay = s.n.startReplay(s.next.Seq)
 		}
@@ -155,6 +156,15 @@ func (s *Subscription) Next(ctx context.Context) ([]protocol.Event, error) {
 			return nil, ctx.Err()
 		}
 	}
+}
+
+// unpack decodes recent events away from the lock that matching needs.
+func (s *Subscription) unpack(packed []byte, through uint64) (_ []protocol.Event, err error) {
+	s.packed = packed
+	if s.buffer, err = unpackEvents(s.buffer[:0], packed); err != nil {
+		return nil, fmt.Errorf("the events from seq %d cannot be read back: %w", s.next.Seq, err)
+	}
+	return s.pass(eventRun{s.buffer, through}), nil
 }
 
 // An eventRun is all the events of some consecutive commands.
@@ -181,17 +191,14 @@ func (s *Subscription) Close() {
 }
 
 // readRecent returns false if the events from seq are no longer all at hand.
-func (f *fsm) readRecent(dst []protocol.Event, seq uint64) (eventRun, bool) {
+func (f *fsm) readRecent(dst []byte, seq uint64) (packed []byte, through uint64, ok bool) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if seq <= f.recent.lost || f.broken {
-		return eventRun{}, false
+		return nil, 0, false
 	}
-	events, all := f.recent.read(dst, seq)
-	if all {
-		return eventRun{events, f.position().seq}, true
-	}
-	return eventRun{events, events[len(events)-1].Seq}, true
+	packed, through = f.recent.read(dst, seq, f.position().seq)
+	return packed, through, true
 }
 
 // wellAtHand reports whether a reader at seq would be in the newer half of the

@@ -1,11 +1,14 @@
 package state
 
 import (
+	"bufio"
 	"bytes"
 	"crypto/sha256"
 	"encoding/binary"
 	"io"
 	"sync"
+
+	"github.com/tinylib/msgp/msgp"
 
 	"strikebook/internal/pack"
 	"strikebook/internal/sessions"
@@ -127,25 +130,47 @@ func (im *Image) WriteTo(w io.Writer) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	replies, err := pack.Marshal(im.replies())
-	if err != nil {
-		return 0, err
+	out := &countingWriter{to: w}
+	buffered := bufio.NewWriterSize(out, pageBytes) // it keeps the first error for Flush
+	_, _ = buffered.Write(append([]byte{imageFormat}, im.digest[:]...))
+	for _, section := range [...][]byte{im.sections[0], im.sections[1], extras} {
+		_, _ = buffered.Write(binary.LittleEndian.AppendUint64(nil, uint64(len(section))))
+		_, _ = buffered.Write(section)
 	}
-	parts := []io.Reader{bytes.NewReader(append([]byte{imageFormat}, im.digest[:]...))}
-	for _, section := range [...][]byte{im.sections[0], im.sections[1], extras, replies} {
-		length := binary.LittleEndian.AppendUint64(nil, uint64(len(section)))
-		parts = append(parts, bytes.NewReader(length), bytes.NewReader(section))
-	}
-	return io.Copy(w, io.MultiReader(parts...))
+	// The replies are encoded twice, first for their length, which is cheaper than to hold them.
+	var length uint64
+	im.encodeReplies(func(part []byte) { length += uint64(len(part)) })
+	_, _ = buffered.Write(binary.LittleEndian.AppendUint64(nil, length))
+	im.encodeReplies(func(part []byte) { _, _ = buffered.Write(part) })
+	err = buffered.Flush()
+	return out.written, err
 }
 
-// replies returns each stream's kept replies, oldest first.
-func (im *Image) replies() [][]savedReply {
-	replies := make([][]savedReply, len(im.kept))
-	for i, kept := range im.kept {
+// encodeReplies gives the msgpack of a [][]savedReply in parts: each stream's
+// kept replies, oldest first.
+func (im *Image) encodeReplies(emit func(part []byte)) {
+	const savedReplyFields = 3
+	part := msgp.AppendArrayHeader(nil, uint32(len(im.kept)))
+	for _, kept := range im.kept {
+		part = msgp.AppendArrayHeader(part, uint32(len(kept)))
 		for _, r := range kept {
-			replies[i] = append(replies[i], savedReply{Seq: r.Seq, Digest: r.Digest, Events: im.log.read(r)})
+			part = msgp.AppendUint64(msgp.AppendUint64(msgp.AppendArrayHeader(part, savedReplyFields), r.Seq), r.Digest)
+			if part = im.log.appendTo(msgp.AppendBytesHeader(part, r.Size), r); len(part) >= pageBytes {
+				emit(part)
+				part = part[:0]
+			}
 		}
 	}
-	return replies
+	emit(part)
+}
+
+type countingWriter struct {
+	to      io.Writer
+	written int64
+}
+
+func (w *countingWriter) Write(p []byte) (int, error) {
+	n, err := w.to.Write(p)
+	w.written += int64(n)
+	return n, err
 }

@@ -1,10 +1,6 @@
 package state
 
-import (
-	"slices"
-
-	"strikebook/protocol"
-)
+import "strikebook/protocol"
 
 // The reply window is shared by all streams, so that it has one bound however
 // many there are. A repeat from beyond it gets no events.
@@ -38,9 +34,7 @@ func (w *window) keep(s *stream, events []protocol.Event) {
 	}
 	w.scratch = w.scratch[:0]
 	if len(events) <= windowReplyEvents {
-		for i := range events {
-			w.scratch = events[i].AppendPack(w.scratch)
-		}
+		w.scratch = protocol.AppendEvents(w.scratch, events)
 	}
 	w.add(s, s.seq, s.digest, w.scratch)
 	for len(w.order) > WindowReplies || w.log.size() > WindowBytes {
@@ -49,9 +43,18 @@ func (w *window) keep(s *stream, events []protocol.Event) {
 }
 
 func (w *window) add(s *stream, seq, digest uint64, events []byte) {
-	s.kept = append(s.kept, keptReply{Seq: seq, Digest: digest, Offset: w.log.end, Size: uint32(len(events))})
-	w.order = append(w.order, s)
+	s.kept = append(roomy(s.kept), keptReply{Seq: seq, Digest: digest, Offset: w.log.end, Size: uint32(len(events))})
+	w.order = append(roomy(w.order), s)
 	w.log.append(events)
+}
+
+// roomy doubles a full queue. Append would add a quarter, and so copy a queue
+// of steady length four times as often.
+func roomy[T any](queue []T) []T {
+	if len(queue) < cap(queue) {
+		return queue
+	}
+	return append(make([]T, 0, 2*len(queue)), queue...)
 }
 
 // dropOldest only reslices, and keep only appends, so an Image can share the
@@ -71,20 +74,8 @@ func (w *window) dropThrough(seq uint64) {
 }
 
 func (w *window) events(r keptReply) []protocol.Event {
-	var (
-		d      protocol.Decoder
-		events []protocol.Event
-	)
-	for rest := w.log.read(r); len(rest) > 0; {
-		var (
-			e   protocol.Event
-			err error
-		)
-		if rest, err = d.Event(rest, &e); err != nil {
-			return nil // as beyond the window: the command is still not applied twice
-		}
-		events = append(events, e)
-	}
+	// After an error there are none, as beyond the window: the command is still not applied twice.
+	events, _ := new(protocol.Decoder).Events(nil, w.log.appendTo(nil, r))
 	return events
 }
 
@@ -114,11 +105,11 @@ func (l *pagedLog) drop(n uint64) {
 	l.start += n
 }
 
-func (l *pagedLog) read(r keptReply) []byte {
-	out := slices.Grow([]byte(nil), int(r.Size))
-	for at, end := r.Offset, r.Offset+uint64(r.Size); at < end; at = r.Offset + uint64(len(out)) {
+func (l *pagedLog) appendTo(dst []byte, r keptReply) []byte {
+	for at, end := r.Offset, r.Offset+uint64(r.Size); at < end; {
 		page := l.pages[at/pageBytes-l.start/pageBytes][at%pageBytes:]
-		out = append(out, page[:min(uint64(len(page)), end-at)]...)
+		n := min(uint64(len(page)), end-at)
+		dst, at = append(dst, page[:n]...), at+n
 	}
-	return out
+	return dst
 }

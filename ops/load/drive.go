@@ -19,12 +19,13 @@ type Pace struct {
 // waits for the last replies. It calls acknowledged, in order, with each reply
 // and the time at which its command was due to be sent. At a fixed rate that
 // time does not slip when the cluster stalls, so every delayed command counts.
+// A reply holds only during its call.
 func Drive(ctx context.Context, c *client.Client, name string, flow *Flow, pace Pace, stop <-chan struct{},
 	acknowledged func(due time.Time, reply *protocol.Reply),
 ) error {
 	// The stream's own window is wider, so that all waiting happens here,
 	// before the clock is read.
-	stream := c.NewStream(client.StreamConfig{Name: name, Window: 2 * pace.Window})
+	stream := c.NewStream(client.StreamConfig{Name: name, Window: 2 * pace.Window, ReuseEvents: true})
 	defer stream.Close()
 	var (
 		unanswered = make(chan struct{}, pace.Window)
