@@ -1,6 +1,7 @@
 package journal
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -238,10 +239,11 @@ func (j *Journal) Close() error {
 	case <-j.failed:
 	}
 	select {
-	case <-closed:
+	case err := <-closed:
+		return cmp.Or(j.Err(), err)
 	case <-time.After(brokenCloseTimeout):
+		return j.Err()
 	}
-	return j.Err()
 }
 
 func (j *Journal) close() (err error) {

@@ -82,7 +82,7 @@ func (a *allocation) explainDivision(t tier, orders []*order, p policy) {
 	inner := &Tier{Name: "the broker-dealers, among themselves", Rule: protocol.RuleProRata, Qty: qty, Inner: true, Participants: participantsOf(&d.brokers, qty)}
 	for i, e := range brokers {
 		seated := &inner.Participants[i]
-		seated.Name, seated.Size, seated.Entries = e.Party.String(), e.Size, []Entry{e}
+		seated.Name, seated.Size, seated.Entries = e.String(), e.Size, []Entry{e}
 	}
 	a.noteTier("2.5", inner)
 }

@@ -110,7 +110,7 @@ func TestAPanicInTheMachineStopsTheNodeWithTheSeqAndTheWayOut(t *testing.T) {
 		s, before := c.Leader(), c.Settle()
 		check(t, s.Node().Read(t.Context(), false, func(m *state.Machine) { m.Exchange().Observe(bomb) }))
 		tick := protocol.Command{Body: &protocol.Tick{}}
-		if !refused(t, try(t, s, tick, auction("boom"), tick), protocol.CodeUnavailable).Unknown {
+		if !refused(t, try(t, s, tick, auction("boom"), tick), protocol.CodeUnavailable) {
 			t.Error("the commands are in the journal")
 		}
 		guilty := before.Seq + 2

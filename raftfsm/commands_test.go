@@ -135,7 +135,7 @@ func TestOverloadIsRefusedAndNothingLaterInThatPipelineIsApplied(t *testing.T) {
 				continue
 			}
 			_, err := p.Wait(t.Context())
-			if refused(t, err, protocol.CodeOverloaded).Unknown {
+			if refused(t, err, protocol.CodeOverloaded) {
 				t.Fatal("a refusal for overload has a known outcome")
 			}
 			break
@@ -175,10 +175,10 @@ func TestWithNoQuorumErrorsArePromptAndSayWhatIsKnown(t *testing.T) {
 			other.LosePower()
 		}
 		start := time.Now()
-		if !refused(t, try(t, s, bid("a")), protocol.CodeNoLeader).Unknown {
+		if !refused(t, try(t, s, bid("a")), protocol.CodeNoLeader) {
 			t.Error("a command in the leader's log may yet be committed")
 		}
-		if refused(t, try(t, s, bid("b")), protocol.CodeNoLeader, "2 of the 3 voters").Unknown {
+		if refused(t, try(t, s, bid("b")), protocol.CodeNoLeader, "2 of the 3 voters") {
 			t.Error("a command that no leader took was not applied")
 		}
 		if waited := time.Since(start); waited > 6*time.Second {

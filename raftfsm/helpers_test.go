@@ -96,14 +96,15 @@ func check(t *testing.T, err error) {
 }
 
 // refused checks an error's code, and that it says all of the phrases.
-func refused(t *testing.T, err error, code protocol.Code, phrases ...string) *protocol.Error {
+// refused checks an error's code and wording, and reports whether its outcome is unknown.
+func refused(t *testing.T, err error, code protocol.Code, phrases ...string) (unknown bool) {
 	t.Helper()
 	e, ok := errors.AsType[*protocol.Error](err)
 	if !ok || e.Code != code {
 		t.Fatalf("got %#v, want the code %s", err, code)
 	}
 	says(t, err, phrases...)
-	return e
+	return e.Unknown
 }
 
 func says(t *testing.T, err error, phrases ...string) {
@@ -126,7 +127,7 @@ func stoppedItself(c *sim.Cluster, s *sim.Server) error {
 func verify(t *testing.T, s *sim.Server) history.Report {
 	t.Helper()
 	report := must(history.Verify(t.Context(), s.Node().History(), history.VerifyOptions{}))(t)
-	if status := s.Node().Status(); report.FirstSeq != 1 || len(report.Gaps) > 0 || state.Hash(report.End.Hash).String() != status.Hash {
+	if status := s.Node().Status(); report.FirstSeq != 1 || len(report.Gaps) > 0 || report.End.Hash.String() != status.Hash {
 		t.Fatalf("%s is at seq %d, hash %s, and its history gives %+v", s.ID, status.Seq, status.Hash, report)
 	}
 	return report

@@ -121,7 +121,7 @@ func (n *Node) Snapshot(ctx context.Context) (protocol.SnapshotInfo, error) {
 		return protocol.SnapshotInfo{}, err
 	}
 	s := n.newestSnapshot()
-	return protocol.SnapshotInfo{Node: n.cfg.ID, Seq: s.Seq, Hash: state.Hash(s.Hash).String(), Bytes: s.Bytes}, nil
+	return protocol.SnapshotInfo{Node: n.cfg.ID, Seq: s.Seq, Hash: s.Hash.String(), Bytes: s.Bytes}, nil
 }
 
 func (n *Node) takeSnapshot() error {

@@ -42,8 +42,8 @@ func TestRunGoesOnFromASnapshotOrAnExtract(t *testing.T) {
 }
 
 func TestRunAppliesNothingOfAFileWithABadLine(t *testing.T) {
-	r := replay(t, `{"type":"class","class":"XYZ"}`+"\n"+`{"type":"halt","clas":"XYZ"}`, "run", "-")
-	if says(t, r.Stderr, "standard input:2", "clas"); r.Status != 2 || r.Stdout != "" {
+	r := replay(t, `{"type":"class","class":"XYZ"}`+"\n"+`{"type":"halt","klass":"XYZ"}`, "run", "-")
+	if says(t, r.Stderr, "standard input:2", "klass"); r.Status != 2 || r.Stdout != "" {
 		t.Errorf("exit status %d, and printed %q", r.Status, r.Stdout)
 	}
 }
@@ -257,7 +257,7 @@ func TestAWrongQuestionGetsAClearAnswer(t *testing.T) {
 		{2, "whatif DIR", "say what to change"},
 		{2, "whatif DIR --set XYZ.algorithm=uma", "need --at"},
 		{2, "whatif DIR --at 7 --set XZY.algorithm=uma", "no class XZY"},
-		{2, "whatif DIR --at 7 --set XYZ.algoritm=uma", "algoritm"},
+		{2, "whatif DIR --at 7 --set XYZ.algo_rithm=uma", "algo_rithm"},
 		{2, "whatif DIR --at 7 --set XYZ.uma_parity=101", "bad_setting"},
 		{2, "whatif DIR --edit 8:prise=1.05", "prise"},
 		{2, "whatif DIR --edit price=1.05", "SEQ:FIELD=VALUE"},

@@ -101,7 +101,10 @@ func small(f *testing.F) *historytest.Node {
 }
 
 func readAll(src history.Source, s journal.Span) {
-	for range src.Entries(s) {
+	for _, err := range src.Entries(s) {
+		if err != nil {
+			return
+		}
 	}
 }
 

@@ -130,7 +130,7 @@ func (r *remote) ask(part string, s journal.Span) (*answer, error) {
 	}
 	if err != nil {
 		err = errTransfer(err)
-	} else if a.verdict.Error != "" {
+	} else if a.Error != "" {
 		err = &refusal{a.verdict}
 	}
 	if err != nil {

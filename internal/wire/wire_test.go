@@ -46,7 +46,7 @@ func TestFramesSurviveArrivingAByteAtATime(t *testing.T) {
 			t.Fatalf("a frame of %d came back with %d items: %v", n, frame.Count, err)
 		}
 	}
-	if _, err := r.Next(); err != io.EOF {
+	if _, err := r.Next(); !errors.Is(err, io.EOF) {
 		t.Errorf("after the last frame: %v", err)
 	}
 }

@@ -66,7 +66,7 @@ func (s *scribe) writeSteps(steps []step) {
 		}
 		order := &protocol.Order{
 			Firm: "BD1", ID: step.idText, Origin: protocol.BrokerDealer, Symbol: scribeSeries[0],
-			Side: protocol.Buy + protocol.Side(step.sells), Qty: int64(step.qty), Price: cents(int(step.cents)),
+			Side: protocol.Buy + protocol.Side(step.sells), Qty: int64(step.qty), Price: cents(step.cents),
 		}
 		if step.ioc {
 			order.TIF = protocol.IOC

@@ -148,7 +148,7 @@ func (c caller) open(path string) (net.Conn, *bufio.Reader, *http.Response) {
 	conn := c.dial()
 	must(0, c.request(http.MethodGet, path, "").Write(conn))
 	in := bufio.NewReader(conn)
-	return conn, in, must(http.ReadResponse(in, nil)) //nolint:bodyclose // it closes with the connection
+	return conn, in, must(http.ReadResponse(in, nil))
 }
 
 // A message is one server-sent event.
@@ -162,7 +162,7 @@ type feed struct {
 
 func (c caller) follow(query string) feed {
 	c.t.Helper()
-	conn, _, response := c.open("/v1/events?" + query) //nolint:bodyclose // it closes with the connection
+	conn, _, response := c.open("/v1/events?" + query)
 	if response.StatusCode != http.StatusOK || response.Header.Get("Content-Type") != "text/event-stream" {
 		c.t.Fatalf("following %s: %s\n%s", query, response.Status, must(io.ReadAll(response.Body)))
 	}

@@ -150,7 +150,7 @@ func TestAWrongRouteOrParameterIsNamed(t *testing.T) {
 	c.get("/v1/books/"+url.PathEscape("xyz   270115c00045000")).want(http.StatusOK, call45)
 	c.get("/v1/books/ABC").refused(http.StatusNotFound, protocol.CodeUnknownSymbol)
 	c.get("/v1/order").refused(http.StatusNotFound, protocol.CodeNotFound, "/openapi.json")
-	c.post("/v1/members", `{"id":"n2","adress":"a:1"}`).refused(http.StatusBadRequest, protocol.CodeUnreadable, "adress")
+	c.post("/v1/members", `{"id":"n2","addr":"a:1"}`).refused(http.StatusBadRequest, protocol.CodeUnreadable, "addr")
 	if a := c.get("/v1/commands").refused(http.StatusMethodNotAllowed, protocol.CodeWrongMethod); a.header.Get("Allow") != "POST" {
 		t.Errorf("Allow is %q", a.header.Get("Allow"))
 	}

@@ -21,7 +21,7 @@ var contract struct {
 }
 
 func (c caller) loadContract() {
-	response := must(c.http.Get(c.url + "/openapi.json"))
+	response := must(c.http.Get(c.url + "/openapi.json")) //nolint:bodyclose // the linter cannot see through must
 	defer response.Body.Close()
 	doc := must(openapi3.NewLoader().LoadFromData(must(io.ReadAll(response.Body))))
 	// Answers may gain fields, but none may be left out of the document.

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"encoding/hex"
+	"errors"
 	"io"
 	"net"
 	"net/http"
@@ -91,7 +92,7 @@ func (s *session) wantGoodbye(code protocol.Code, text string) {
 	if kind != wire.Goodbye || replies[0].Error.Code != code || replies[0].Error.Unknown || !strings.Contains(replies[0].Error.Message, text) {
 		s.t.Fatalf("want a goodbye with %s and %q, got kind %d: %s", code, text, kind, replies[0].AppendJSON(nil))
 	}
-	if _, err := s.frames.Next(); err != io.EOF {
+	if _, err := s.frames.Next(); !errors.Is(err, io.EOF) {
 		s.t.Errorf("after the goodbye: %v", err)
 	}
 }
@@ -147,7 +148,7 @@ func TestAHeartbeatAndAHalfCloseAreAnsweredInTheirTurn(t *testing.T) {
 			t.Fatalf("want %d replies, got kind %d with %+v", want, kind, replies)
 		}
 	}
-	if _, err := s.frames.Next(); err != io.EOF {
+	if _, err := s.frames.Next(); !errors.Is(err, io.EOF) {
 		t.Errorf("after the last reply: %v", err)
 	}
 }
@@ -160,7 +161,7 @@ func TestFramesMayFollowTheUpgradeRequestAtOnce(t *testing.T) {
 	s := &session{t: t, conn: c.dial()}
 	s.send(request.Bytes(), frameOf(slices.Repeat([]string{tick}, 2000)...))
 	in := bufio.NewReader(s.conn)
-	must(http.ReadResponse(in, nil)).Body.Close()
+	must(http.ReadResponse(in, nil)).Body.Close() //nolint:bodyclose // the linter cannot see through must
 	s.frames = wire.NewReader(in, wire.MaxReplyBytes)
 	if last := s.read(2000)[1999]; last.Seq != 2002 {
 		t.Errorf("the last reply is %+v", last)
@@ -202,7 +203,7 @@ func TestANodeThatStopsSaysGoodbye(t *testing.T) {
 	s := c.connect()
 	s.send(frameOf(tick))
 	s.read(1)
-	go node.Close() //nolint:errcheck // the test's cleanup gets the same error
+	go node.Close() // the test's cleanup gets the same error
 	s.wantGoodbye(protocol.CodeUnavailable, "stopping")
 	s.conn.Close()
 }
@@ -220,7 +221,7 @@ func FuzzSession(f *testing.F) {
 		s.send(data)
 		must(0, s.conn.(*net.TCPConn).CloseWrite())
 		for {
-			if _, err := s.frames.Next(); err == io.EOF {
+			if _, err := s.frames.Next(); errors.Is(err, io.EOF) {
 				break
 			} else if err != nil {
 				t.Fatal(err)

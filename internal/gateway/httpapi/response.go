@@ -2,6 +2,7 @@ package httpapi
 
 import (
 	"encoding/json"
+	"errors"
 	"io"
 	"net/http"
 	"strconv"
@@ -70,7 +71,7 @@ func (a *API) writeError(w http.ResponseWriter, r *http.Request, caller *access.
 	_ = control.EnableFullDuplex() // HTTP/1.1 always can
 	a.write(w, status, body)
 	_ = control.Flush() // reading will fail too
-	if _, err := io.CopyN(io.Discard, r.Body, 4*wire.MaxRequestBytes); err != io.EOF {
+	if _, err := io.CopyN(io.Discard, r.Body, 4*wire.MaxRequestBytes); !errors.Is(err, io.EOF) {
 		panic(http.ErrAbortHandler) // or the rest of the body would be read as a request
 	}
 }
