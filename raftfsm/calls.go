@@ -112,6 +112,9 @@ func (h *host) Admit(from, to Peer) error {
 		mistaken := fmt.Errorf("node %s has a data directory of cluster %s, and was called by a member of cluster %.64s; "+
 			"is --data the right directory, and --raft the right address?", self.ID, self.Cluster, from.Cluster)
 		h.n.mistaken.Store(&mistaken)
+		if h.n.foundedAlone() {
+			h.n.stop(h.n.errSecondExchange(from))
+		}
 		return mistaken
 	case to.Disk != self.Disk:
 		return fmt.Errorf("this node is called %s, but it does not have that member's data directory", self.ID)

@@ -50,6 +50,22 @@ func TestFoundingSurvivesAPowerLossAtEveryWrite(t *testing.T) {
 	}
 }
 
+func TestAWipedLoneFounderDoesNotRunASecondExchange(t *testing.T) {
+	onMarket(t, sim.Options{Founders: 1}, func(t *testing.T, c *sim.Cluster) {
+		founder := c.Leader()
+		join(t, c, protocol.Joiner{})
+		join(t, c, protocol.Joiner{})
+		awaitMembers(c, "n1:voter n2:voter n3:voter")
+		founder.Kill()
+		founder.Wipe()
+		for range 2 {
+			c.Start(founder)
+			says(t, stoppedItself(c, founder), "a second exchange", "core member replace")
+		}
+		submit(t, c.Leader(), bid("a"))
+	})
+}
+
 func TestAWipedNodeCannotTakeItsOldPlace(t *testing.T) {
 	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
 		leader := c.Leader()
