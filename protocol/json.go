@@ -43,6 +43,8 @@ func ParseCommands(data []byte, limit int) (commands []Command, array bool, err 
 		}
 		return commands, false, nil
 	}
+	const typicalBytes = 100
+	commands = make([]Command, 0, min(limit, len(data)/typicalBytes))
 	_, err = splitArray(data, func(item []byte, _ int) error {
 		if len(commands) == limit {
 			return &Error{Code: CodeTooLarge, Message: fmt.Sprintf("an array holds at most %d commands; send the rest in another request", limit)}

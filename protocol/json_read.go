@@ -20,6 +20,7 @@ type jsonReader struct {
 	asked   []string // the fields of the open objects, for a message
 	path    path
 	unfit   []Unfit
+	shared  textTables
 }
 
 // A jsonFrame is an open object or list.
@@ -97,15 +98,20 @@ func (r *jsonReader) find(name string) int {
 
 // scalar returns a field's text, and whether it has any.
 func (r *jsonReader) scalar(name string, p presence) (string, bool) {
+	raw, ok := r.raw(name, p)
+	return string(raw), ok
+}
+
+func (r *jsonReader) raw(name string, p presence) ([]byte, bool) {
 	at := r.take(name, p)
 	if at == absent {
-		return "", false
+		return nil, false
 	}
 	if kind := r.tree.nodes[at].kind; kind == '{' || kind == '[' {
 		r.fail(fmt.Errorf("field %q takes one value, not a list or an object", r.path.to(name)))
-		return "", false
+		return nil, false
 	}
-	return string(r.tree.nodes[at].text), true
+	return r.tree.nodes[at].text, true
 }
 
 func (r *jsonReader) check(name, text string, cause error) {
@@ -116,10 +122,11 @@ func (r *jsonReader) check(name, text string, cause error) {
 
 func (r *jsonReader) text(name string, v *string, kind *textKind, p presence) {
 	*v = ""
-	if s, ok := r.scalar(name, p); ok {
+	if raw, ok := r.raw(name, p); ok {
 		var err error
-		*v, err = kind.canonical(s)
-		r.check(name, s, err)
+		if *v, err = r.shared.canonical(raw, kind); err != nil {
+			r.check(name, string(raw), err)
+		}
 	}
 }
 

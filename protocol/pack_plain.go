@@ -14,7 +14,7 @@ type plainReader struct {
 	at     int
 	left   int // values in the open array
 	gaveUp bool
-	shared *[sharedKinds]sharedTexts
+	shared *textTables
 }
 
 // plainCommand reads a plain command, and returns its length or 0.

@@ -109,7 +109,7 @@ type packReader struct {
 	data    []byte
 	left    int // values in the open array
 	outer   []int
-	shared  [sharedKinds]sharedTexts
+	shared  textTables
 }
 
 func (r *packReader) finish() ([]byte, error) {
@@ -162,12 +162,7 @@ func (r *packReader) text(name string, v *string, kind *textKind, p presence) {
 		return
 	}
 	r.data = rest
-	if kind.shared == notShared {
-		*v, err = kind.canonical(string(raw))
-	} else {
-		*v, err = r.shared[kind.shared].get(raw, kind)
-	}
-	if err != nil {
+	if *v, err = r.shared.canonical(raw, kind); err != nil {
 		r.fail(errValue(name, string(raw), err))
 	}
 }
@@ -275,6 +270,16 @@ func (r *packReader) close() {
 		r.data, r.err = pack.Skip(r.data)
 	}
 	r.left, r.outer = r.outer[len(r.outer)-1], r.outer[:len(r.outer)-1]
+}
+
+// textTables has a table for each kind of text that is shared.
+type textTables [sharedKinds]sharedTexts
+
+func (t *textTables) canonical(raw []byte, kind *textKind) (string, error) {
+	if kind.shared == notShared {
+		return kind.canonical(string(raw))
+	}
+	return t[kind.shared].get(raw, kind)
 }
 
 // sharedTexts remembers the canonical spelling of texts that it has checked.

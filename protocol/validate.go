@@ -60,7 +60,7 @@ func (c *Command) checkUnfit() error {
 type validator struct {
 	firstError
 	path   path
-	shared [sharedKinds]sharedTexts
+	shared textTables
 }
 
 var validators = sync.Pool{New: func() any { return new(validator) }}

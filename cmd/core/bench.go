@@ -62,7 +62,7 @@ for ever, in the class ` + load.BenchClass + `.`,
 		}
 		// The driver's heap is tiny, so by default it would be collected all the
 		// time, on the cores that a scratch cluster needs.
-		debug.SetGCPercent(1000)
+		debug.SetGCPercent(400)
 		bench.Progress = cli.NewProgress(cmd.ErrOrStderr(), "acknowledged", 0)
 		result, err := runBench(cmd.Context(), bench, target, scratch, *kills)
 		bench.Progress.Done()
