@@ -7,7 +7,8 @@ import (
 	"encoding/hex"
 	"fmt"
 	"hash"
-	"hash/crc32"
+
+	"github.com/cespare/xxhash/v2"
 
 	"strikebook/protocol"
 )
@@ -37,8 +38,6 @@ type chain struct {
 	pending []byte // records not yet written to sha, which is faster on long runs
 }
 
-var castagnoli = crc32.MakeTable(crc32.Castagnoli)
-
 func newChain() chain { return chain{sha: sha256.New()} }
 
 // add appends one command's record, and returns the record's fingerprint.
@@ -51,7 +50,7 @@ func (c *chain) add(at protocol.Time, command []byte, events []protocol.Event) u
 		r = r.event(at, &events[i])
 	}
 	c.pending = r
-	fingerprint := crc32.Checksum(r[start:], castagnoli)
+	fingerprint := uint32(xxhash.Sum64(r[start:]))
 	if len(r) >= flushBytes {
 		c.flush()
 	}

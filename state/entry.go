@@ -37,6 +37,8 @@ const (
 	entryHeaderBytes = 1 + 8 + 8 + 8 + len(Hash{})
 )
 
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
 // Append appends the entry's stored form. Its commands must be valid: one that
 // cannot be read back would stop every node that came to it.
 func (e *Entry) Append(dst []byte) []byte { return e.AppendPacked(dst) }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"math"
 
@@ -194,11 +195,21 @@ func (v *verifier) advise(err error) error {
 	return fmt.Errorf("%w; delete it, and an older snapshot will serve", err)
 }
 
+// loadAndSkim only checksums a snapshot's kept replies, which are most of its
+// bytes and no part of its digest.
+func loadAndSkim(r io.Reader) (*state.Machine, error) {
+	m, err := state.LoadForReplay(r)
+	if err == nil {
+		_, err = io.Copy(io.Discard, r)
+	}
+	return m, err
+}
+
 func (v *verifier) compare(s Snapshot, replayed *state.Image) error {
 	if s.Problem != "" {
 		return v.advise(fmt.Errorf("%s: %s", s.Name, s.Problem))
 	}
-	m, err := Load(v.src, s)
+	m, err := loadWith(loadAndSkim, v.src, s)
 	if errors.Is(err, fs.ErrNotExist) && v.desc.Kind != KindBackup {
 		return nil // a running node dropped it
 	}
