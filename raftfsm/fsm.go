@@ -161,7 +161,7 @@ func (f *fsm) applied(a *state.Applied) bool {
 	e := &f.entry
 	if a.TookSeq() {
 		e.prints = append(e.prints, a.Print)
-		f.recent.add(a.Reply.Events)
+		f.recent.add(a.Reply.Events, a.Packed)
 	}
 	f.n.metrics.countRefusal(a)
 	switch {

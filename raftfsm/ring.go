@@ -37,8 +37,8 @@ func (p *ringPage) last() uint64 { return p.starts[len(p.starts)-1].seq }
 // reset empties the ring of a machine that is now at seq.
 func (r *eventRing) reset(seq uint64) { *r = eventRing{limit: r.limit, lost: seq} }
 
-// add takes the events of one command.
-func (r *eventRing) add(events []protocol.Event) {
+// add takes the events of one command, with their msgpack if that is at hand.
+func (r *eventRing) add(events []protocol.Event, packed []byte) {
 	switch {
 	case len(events) == 0:
 		return
@@ -50,7 +50,9 @@ func (r *eventRing) add(events []protocol.Event) {
 	}
 	p := r.pages[len(r.pages)-1]
 	p.starts = append(p.starts, ringStart{events[0].Seq, len(p.packed)})
-	p.packed = protocol.AppendEvents(p.packed, events)
+	if p.packed = append(p.packed, packed...); len(packed) == 0 {
+		p.packed = protocol.AppendEvents(p.packed, events)
+	}
 	p.events += len(events)
 	r.held += len(events)
 }

@@ -18,7 +18,11 @@ func TestTheRingGivesWholeCommandsFromEverySeqThatItHasNotLost(t *testing.T) {
 		for i := range count {
 			all = append(all, protocol.Event{Kind: protocol.EventBBO, Seq: seq, I: i, Symbol: "XYZ"})
 		}
-		if r.add(all[start:]); r.held > limit+2*ringPageEvents || count > limit && r.lost != seq {
+		var packed []byte
+		if seq%3 == 0 {
+			packed = protocol.AppendEvents(nil, all[start:])
+		}
+		if r.add(all[start:], packed); r.held > limit+2*ringPageEvents || count > limit && r.lost != seq {
 			t.Fatalf("after seq %d it holds %d events, and has lost seq %d", seq, r.held, r.lost)
 		}
 	}

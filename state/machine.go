@@ -50,6 +50,9 @@ type Applied struct {
 	// Print is a fingerprint of this one command and its events. Where two
 	// chain hashes differ, prints tell at which seq.
 	Print uint32
+	// Packed is the events as msgpack if the machine has kept them for a
+	// repeat, and otherwise empty.
+	Packed []byte
 }
 
 // TookSeq reports whether the command entered history. A repeat, a conflict
@@ -105,6 +108,7 @@ func (m *Machine) apply(at protocol.Time, c *protocol.Command, packed []byte) *A
 	a.Print = m.chain.add(m.now, packed, a.Reply.Events)
 	if s != nil {
 		m.streams.advance(s, m.now, digest, &a.Reply)
+		a.Packed = m.streams.window.scratch
 	}
 	if c.Via != nil || m.sessions.InUse() {
 		m.sessions.Report(m.exchange, m.seq, m.now, c, a.Reply.Events)
@@ -164,5 +168,5 @@ func (m *Machine) Exchange() *matching.Exchange { return m.exchange }
 // work that a replay can do without. Events, hashes and digests are unchanged.
 func (m *Machine) ForgetReplies() {
 	m.streams.window.dropThrough(m.seq)
-	m.streams.window.off = true
+	m.streams.window.off, m.streams.window.scratch = true, nil
 }

@@ -16,7 +16,7 @@ type window struct {
 	off     bool
 	order   []*stream // the owner of each kept reply, oldest first
 	log     pagedLog  // their events, end to end
-	scratch []byte
+	scratch []byte    // the events of the last reply
 }
 
 // A keptReply has no pointers, so a full window gives the collector no work.
