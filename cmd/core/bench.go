@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"runtime"
 	"runtime/debug"
 	"time"
 
@@ -86,6 +87,9 @@ func runBench(ctx context.Context, bench load.Bench, target *connect.Options, sc
 		defer c.Close()
 		return bench.Run(ctx, c)
 	}
+	// The driver is one of four processes. With more than its share of threads,
+	// it spends the cluster's cores on waking them.
+	runtime.GOMAXPROCS(max(1, runtime.GOMAXPROCS(0)/(local.Size+1)))
 	cluster, err := local.Start(ctx, scratch)
 	if err != nil {
 		return nil, err
