@@ -41,6 +41,7 @@ type introduction struct {
 	Bootstrap     map[string]string
 	Charter       *charter // if it is a founder
 	Empty         bool     // its journal has no entry
+	Unadmitted    bool     // it has applied no configuration that has it as a member
 	Rules         int64
 }
 
@@ -51,6 +52,7 @@ func (n *Node) introduce(context.Context, nothing) (introduction, error) {
 	return introduction{
 		Disk: n.self.Load().Disk, Cluster: id.Cluster, Epoch: max(id.Epoch, n.fsm.position().epoch), Origin: id.Origin,
 		Bootstrap: n.cfg.Bootstrap, Charter: n.founding.charter.Load(), Empty: n.journal.Extent().Last == 0, Rules: n.cfg.rules,
+		Unadmitted: n.memberAt.Load() == 0,
 	}, nil
 }
 

@@ -109,7 +109,9 @@ func (c change) admit(ctx context.Context, m member, other introduction) error {
 	case other.Cluster != "" && other.Cluster != cluster:
 		return refusal(protocol.CodeConflict, "%s belongs to cluster %s (epoch %d), and this is cluster %s (epoch %d); only a node with an empty directory can join",
 			m.ID, other.Cluster, other.Epoch, cluster, at.epoch)
-	case !other.Empty:
+	// A leader sends a newcomer the log before the entry that adds it is
+	// committed. If that entry is lost, the node must be able to join again.
+	case !other.Empty && (other.Cluster != cluster || !other.Unadmitted):
 		return refusal(protocol.CodeConflict, "%s has a journal already; only a node with an empty directory can join", m.ID)
 	case other.Cluster == "" && len(other.Bootstrap) > 0:
 		return refusal(protocol.CodeConflict, "%s is waiting to found a cluster of its own; start it without --bootstrap", m.ID)
