@@ -14,8 +14,8 @@ func (d *Decoder) plainReply(data []byte, reply *Reply) int {
 		return 0
 	}
 	r := plainReader{data: data, at: 1, left: replyFields}
-	seq, epoch := r.integer(), r.integer()
-	if r.there() || r.there() || r.gaveUp || r.at == len(data) || data[r.at]-packFixArray > 15 {
+	seq, epoch, duplicate, failed := r.integer(), r.integer(), r.there(), r.there()
+	if duplicate || failed || r.gaveUp || r.at == len(data) || data[r.at]-packFixArray > 15 {
 		return 0
 	}
 	events, rest := d.roomFor(int(data[r.at]-packFixArray)), data[r.at+1:]
