@@ -162,7 +162,7 @@ type feed struct {
 
 func (c caller) follow(query string) feed {
 	c.t.Helper()
-	conn, _, response := c.open("/v1/events?" + query)
+	conn, _, response := c.open("/v1/events?" + query) //nolint:bodyclose // it closes with the connection
 	if response.StatusCode != http.StatusOK || response.Header.Get("Content-Type") != "text/event-stream" {
 		c.t.Fatalf("following %s: %s\n%s", query, response.Status, must(io.ReadAll(response.Body)))
 	}
