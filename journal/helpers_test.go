@@ -8,18 +8,12 @@ import (
 	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/hashicorp/raft"
 
+	"strikebook/internal/testaid"
 	"strikebook/protocol"
 	"strikebook/state"
 )
 
 const testDir = "data"
-
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 func refused(t *testing.T, err error, words ...string) {
 	t.Helper()
@@ -33,14 +27,14 @@ func refused(t *testing.T, err error, words ...string) {
 func open(t testing.TB, disk vfs.FS) *Journal {
 	t.Helper()
 	j, err := Open(Config{FS: disk, Dir: testDir, Node: "n1"})
-	must(t, err)
+	testaid.Check(t, err)
 	t.Cleanup(func() { _ = j.Close() })
 	return j
 }
 
 func reopen(t *testing.T, j *Journal) *Journal {
 	t.Helper()
-	must(t, j.Close())
+	testaid.Check(t, j.Close())
 	return open(t, j.fs)
 }
 
@@ -52,7 +46,7 @@ func command(index, term uint64) *raft.Log {
 func store(t testing.TB, j *Journal, first, last, term uint64) {
 	t.Helper()
 	for index := first; index <= last; index++ {
-		must(t, j.StoreLog(command(index, term)))
+		testaid.Check(t, j.StoreLog(command(index, term)))
 	}
 }
 
@@ -74,7 +68,7 @@ func positionOf(index, term uint64) Position {
 func apply(t testing.TB, j *Journal, first, last uint64) {
 	t.Helper()
 	for index := first; index <= last; index++ {
-		must(t, j.Record(index, recordOf(index)))
+		testaid.Check(t, j.Record(index, recordOf(index)))
 	}
 }
 
@@ -94,12 +88,12 @@ func expect(t *testing.T, j *Journal, wantLog, wantHistory string) {
 	last, _ := j.LastIndex()
 	for index := max(first, 1); index <= last; index++ {
 		var l raft.Log
-		must(t, j.GetLog(index, &l))
+		testaid.Check(t, j.GetLog(index, &l))
 		log = append(log, string(l.Data))
 	}
 	for _, run := range j.Extent().Runs() {
 		for e, err := range j.Entries(run) {
-			must(t, err)
+			testaid.Check(t, err)
 			history = append(history, string(e.Data))
 		}
 	}

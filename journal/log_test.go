@@ -12,13 +12,13 @@ import (
 
 func TestCompactionIncludesItsEndAndKeepsHistory(t *testing.T) {
 	j := held(t, 4, 5)
-	must(t, j.DeleteRange(1, 3))
+	testaid.Check(t, j.DeleteRange(1, 3))
 	expectForGood(t, j, "4.1 5.1", "1.1 2.1 3.1 4.1")
 }
 
 func TestAConflictingTailIsGoneForGood(t *testing.T) {
 	j := held(t, 2, 5)
-	must(t, j.DeleteRange(3, 5))
+	testaid.Check(t, j.DeleteRange(3, 5))
 	expect(t, j, "1.1 2.1", "1.1 2.1")
 	store(t, j, 3, 3, 2)
 	expectForGood(t, j, "1.1 2.1 3.2", "1.1 2.1")
@@ -26,15 +26,15 @@ func TestAConflictingTailIsGoneForGood(t *testing.T) {
 
 func TestAConflictAtTheFirstEntryIsNoCompaction(t *testing.T) {
 	j := held(t, 2, 4)
-	must(t, j.DeleteRange(1, 2))
-	must(t, j.DeleteRange(3, 4))
+	testaid.Check(t, j.DeleteRange(1, 2))
+	testaid.Check(t, j.DeleteRange(3, 4))
 	store(t, j, 3, 3, 2)
 	expectForGood(t, j, "3.2", "1.1 2.1")
 }
 
 func TestAWipeKeepsOnlyWhatWasApplied(t *testing.T) {
 	j := held(t, 3, 5)
-	must(t, j.DeleteRange(1, 5))
+	testaid.Check(t, j.DeleteRange(1, 5))
 	expectForGood(t, j, "", "1.1 2.1 3.1")
 }
 
@@ -48,7 +48,7 @@ func TestAppliedEntriesCannotBeCutOrReplaced(t *testing.T) {
 
 func TestWhatIsMissingIsReportedAsRaftExpects(t *testing.T) {
 	j := held(t, 3, 3)
-	must(t, j.DeleteRange(1, 2))
+	testaid.Check(t, j.DeleteRange(1, 2))
 	for _, index := range []uint64{0, 1, 2, 4} {
 		if err := j.GetLog(index, new(raft.Log)); err != raft.ErrLogNotFound { //nolint:errorlint // Raft compares it so
 			t.Errorf("entry %d: %v", index, err)
@@ -66,7 +66,7 @@ func TestAppendsAndVotesSurviveAPowerLoss(t *testing.T) {
 	disk := j.fs.(*vfs.MemFS)
 	store(t, j, 1, 2, 1)
 	expect(t, open(t, disk.CrashClone(vfs.CrashCloneCfg{})), "1.1 2.1", "")
-	must(t, j.SetUint64([]byte("LastVoteTerm"), 7))
+	testaid.Check(t, j.SetUint64([]byte("LastVoteTerm"), 7))
 	if n, err := open(t, disk.CrashClone(vfs.CrashCloneCfg{})).GetUint64([]byte("LastVoteTerm")); n != 7 {
 		t.Errorf("the vote is %d: %v", n, err)
 	}
@@ -76,7 +76,7 @@ func TestRecordsOfAnIdleNodeBecomeDurable(t *testing.T) {
 	disk := held(t, 3, 3).fs.(*vfs.MemFS)
 	testaid.Eventually(t, "the last record is on disk", func() bool {
 		j, err := OpenReadOnly(disk.CrashClone(vfs.CrashCloneCfg{}), testDir)
-		must(t, err)
+		testaid.Check(t, err)
 		defer j.Close()
 		return j.Extent().Confirmed == 3
 	})
@@ -84,7 +84,7 @@ func TestRecordsOfAnIdleNodeBecomeDurable(t *testing.T) {
 
 func TestAnInstalledSnapshotHidesStaleEntriesAndLeavesAHole(t *testing.T) {
 	j := held(t, 2, 4)
-	must(t, j.StartFrom(positionOf(8, 3)))
+	testaid.Check(t, j.StartFrom(positionOf(8, 3)))
 	store(t, j, 9, 9, 3)
 	apply(t, j, 9, 9)
 	j = expectForGood(t, j, "9.3", "1.1 2.1 9.3")
@@ -100,43 +100,43 @@ func TestAnInstalledSnapshotHidesStaleEntriesAndLeavesAHole(t *testing.T) {
 
 func TestATailPastAnInstalledSnapshotStaysUntilRaftReplacesIt(t *testing.T) {
 	j := held(t, 1, 6)
-	must(t, j.StartFrom(positionOf(4, 3)))
+	testaid.Check(t, j.StartFrom(positionOf(4, 3)))
 	expect(t, j, "5.1 6.1", "1.1") // they may have been acknowledged
-	must(t, j.DeleteRange(5, 6))
+	testaid.Check(t, j.DeleteRange(5, 6))
 	store(t, j, 5, 5, 3)
 	expectForGood(t, j, "5.3", "1.1")
 }
 
 func TestAHoleIsHistoryOnlyOnceItIsClosed(t *testing.T) {
 	j := held(t, 1, 3)
-	must(t, j.StartFrom(positionOf(3, 2)))
-	must(t, j.StartFrom(positionOf(4, 2)))
+	testaid.Check(t, j.StartFrom(positionOf(3, 2)))
+	testaid.Check(t, j.StartFrom(positionOf(4, 2)))
 	refused(t, j.Fill([]Entry{entryOf(1, 2)}), "not in a hole")
-	must(t, j.Fill([]Entry{entryOf(2, 2), entryOf(3, 2), entryOf(4, 2)}))
+	testaid.Check(t, j.Fill([]Entry{entryOf(2, 2), entryOf(3, 2), entryOf(4, 2)}))
 	j = expectForGood(t, j, "", "1.1")
-	must(t, j.CloseHole(positionOf(2, 2), 4))
+	testaid.Check(t, j.CloseHole(positionOf(2, 2), 4))
 	j = expectForGood(t, j, "", "1.1 3.2 4.2")
-	must(t, j.CloseHole(positionOf(1, 1), 2))
+	testaid.Check(t, j.CloseHole(positionOf(1, 1), 2))
 	expectForGood(t, j, "", "1.1 2.2 3.2 4.2")
 }
 
 func TestTheLogGrowsBackToAnOlderSnapshot(t *testing.T) {
 	j := held(t, 5, 5)
-	must(t, j.DeleteRange(1, 4))
-	must(t, j.StartFrom(positionOf(2, 1)))
+	testaid.Check(t, j.DeleteRange(1, 4))
+	testaid.Check(t, j.StartFrom(positionOf(2, 1)))
 	j = expectForGood(t, j, "3.1 4.1 5.1", "1.1 2.1 3.1 4.1 5.1")
-	must(t, j.Prune(positionOf(3, 1)))
+	testaid.Check(t, j.Prune(positionOf(3, 1)))
 	j = expectForGood(t, j, "4.1 5.1", "4.1 5.1")
 	refused(t, j.StartFrom(positionOf(2, 1)), "no sound snapshot at or after seq 6", "core member replace")
 }
 
 func TestASnapshotAtOneOfRaftsOwnEntriesMakesNoHole(t *testing.T) {
 	j := held(t, 2, 2)
-	must(t, j.StoreLog(&raft.Log{Index: 3, Term: 1, Type: raft.LogBarrier, Data: []byte("barrier")}))
-	must(t, j.Settle(3, 1))
-	must(t, j.DeleteRange(1, 3))
+	testaid.Check(t, j.StoreLog(&raft.Log{Index: 3, Term: 1, Type: raft.LogBarrier, Data: []byte("barrier")}))
+	testaid.Check(t, j.Settle(3, 1))
+	testaid.Check(t, j.DeleteRange(1, 3))
 	j = open(t, j.fs.(*vfs.MemFS).CrashClone(vfs.CrashCloneCfg{}))
-	must(t, j.StartFrom(positionOf(3, 1)))
+	testaid.Check(t, j.StartFrom(positionOf(3, 1)))
 	expect(t, j, "", "1.1 2.1 barrier")
 }
 
@@ -153,7 +153,7 @@ func TestSearchFindsTheEntryOfEverySeqAndTime(t *testing.T) {
 	var commands []uint64
 	for index := uint64(1); index <= 40; index++ {
 		if index%5 < 2 {
-			must(t, j.StoreLog(&raft.Log{Index: index, Term: 1, Type: raft.LogNoop}))
+			testaid.Check(t, j.StoreLog(&raft.Log{Index: index, Term: 1, Type: raft.LogNoop}))
 			continue
 		}
 		store(t, j, index, index, 1)
@@ -182,14 +182,14 @@ func TestSearchFindsTheEntryOfEverySeqAndTime(t *testing.T) {
 func TestBootstrapHappensOnceAndFollowsRestoredHistory(t *testing.T) {
 	members := raft.Configuration{Servers: []raft.Server{{ID: "b", Address: "b:1"}, {ID: "a", Address: "a:1"}}}
 	j := held(t, 0, 0)
-	must(t, j.Bootstrap(members))
+	testaid.Check(t, j.Bootstrap(members))
 	refused(t, j.Bootstrap(members), raft.ErrCantBootstrap.Error())
 
-	must(t, j.Branch([]Entry{entryOf(2, 4)}))
-	must(t, j.SetIdentity(Identity{Epoch: 2, Origin: "somewhere"}))
-	must(t, j.Bootstrap(members))
+	testaid.Check(t, j.Branch([]Entry{entryOf(2, 4)}))
+	testaid.Check(t, j.SetIdentity(Identity{Epoch: 2, Origin: "somewhere"}))
+	testaid.Check(t, j.Bootstrap(members))
 	var log raft.Log
-	must(t, j.GetLog(3, &log))
+	testaid.Check(t, j.GetLog(3, &log))
 	term, _ := j.GetUint64(currentTermKey)
 	if log.Type != raft.LogConfiguration || log.Term != 4 || term != 4 || j.Identity().Cluster == "" {
 		t.Errorf("%+v in term %d of %+v", log, term, j.Identity())
@@ -210,12 +210,12 @@ func TestTheCacheIsBoundedInBytes(t *testing.T) {
 // BenchmarkAppend is a node's work for one entry of 256 commands.
 func BenchmarkAppend(b *testing.B) {
 	j, err := Open(Config{Dir: b.TempDir()})
-	must(b, err)
+	testaid.Check(b, err)
 	defer j.Close()
 	data, record := make([]byte, 16<<10), Record{Prints: make([]uint32, 256)}
 	b.ReportAllocs()
 	for index := uint64(1); b.Loop(); index++ {
-		must(b, j.StoreLog(&raft.Log{Index: index, Term: 1, Data: data}))
-		must(b, j.Record(index, record))
+		testaid.Check(b, j.StoreLog(&raft.Log{Index: index, Term: 1, Data: data}))
+		testaid.Check(b, j.Record(index, record))
 	}
 }

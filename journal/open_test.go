@@ -56,7 +56,7 @@ func TestADirectoryThatIsRefusedIsNotChanged(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			j := held(t, 1, 1)
-			must(t, c.spoil(j))
+			testaid.Check(t, c.spoil(j))
 			_, err := Open(Config{FS: unwritable(t, j.fs), Dir: testDir, Node: c.node})
 			refused(t, err, c.want)
 		})
@@ -65,15 +65,15 @@ func TestADirectoryThatIsRefusedIsNotChanged(t *testing.T) {
 
 func TestADirectoryKeepsToItsCluster(t *testing.T) {
 	j := held(t, 0, 0)
-	must(t, j.SetCluster("alpha"))
+	testaid.Check(t, j.SetCluster("alpha"))
 	refused(t, reopen(t, j).SetCluster("beta"), "belongs to cluster alpha, not beta")
 }
 
 func TestReadingChangesNothingAndNeedsNoLock(t *testing.T) {
 	running := held(t, 2, 3)
-	must(t, running.Sync())
+	testaid.Check(t, running.Sync())
 	j, err := OpenReadOnly(unwritable(t, running.fs), testDir)
-	must(t, err)
+	testaid.Check(t, err)
 	defer j.Close()
 	expect(t, j, "1.1 2.1 3.1", "1.1 2.1")
 	refused(t, j.StoreLog(command(4, 1)), "only for reading")
@@ -85,28 +85,28 @@ func TestReadingChangesNothingAndNeedsNoLock(t *testing.T) {
 func TestAReaderOutlastsTheFilesOfARunningNode(t *testing.T) {
 	dir := t.TempDir()
 	running, err := Open(Config{Dir: dir})
-	must(t, err)
+	testaid.Check(t, err)
 	defer running.Close()
 	store(t, running, 1, 2, 1)
 	apply(t, running, 1, 2)
-	must(t, errors.Join(running.Sync(), running.db.Flush()))
+	testaid.Check(t, errors.Join(running.Sync(), running.db.Flush()))
 	j, err := OpenReadOnly(nil, dir)
-	must(t, err)
+	testaid.Check(t, err)
 	defer j.Close()
 
-	must(t, running.Prune(positionOf(2, 1)))
-	must(t, running.db.Compact(t.Context(), entryKey(0), tallyKey, false))
+	testaid.Check(t, running.Prune(positionOf(2, 1)))
+	testaid.Check(t, running.db.Compact(t.Context(), entryKey(0), tallyKey, false))
 	running.db.TestOnlyWaitForCleaning()
 	expect(t, j, "1.1 2.1", "1.1 2.1")
 }
 
 func newestFile(t *testing.T, disk vfs.FS, marker string) (path string, data []byte) {
 	names, err := disk.List("data/journal")
-	must(t, err)
+	testaid.Check(t, err)
 	names = slices.DeleteFunc(names, func(name string) bool { return !strings.Contains(name, marker) || strings.HasPrefix(name, "marker") })
 	path = "data/journal/" + slices.Max(names)
 	data, err = durable.ReadFile(disk, path, 1<<30)
-	must(t, err)
+	testaid.Check(t, err)
 	return path, data
 }
 
@@ -124,7 +124,7 @@ func TestAFlippedBitInTheNewestWALNeverShortensTheLog(t *testing.T) {
 	for at := 0; at < len(wal); at += 23 {
 		disk, flipped := killed(j), slices.Clone(wal)
 		flipped[at] ^= 4
-		must(t, durable.WriteFile(disk, path, flipped))
+		testaid.Check(t, durable.WriteFile(disk, path, flipped))
 		_, err := Open(Config{FS: unwritable(t, disk), Dir: testDir})
 		refused(t, err, "data/journal: damaged", "core member replace")
 		pebbleWasFooled = pebbleWasFooled || strings.Contains(err.Error(), "synced writes")
@@ -138,11 +138,11 @@ func TestALossFromTheMiddleIsSeen(t *testing.T) {
 	j := held(t, 0, 3)
 	manifest, beforeFlush := newestFile(t, j.fs, "MANIFEST")
 	wal, _ := newestFile(t, j.fs, ".log")
-	must(t, j.db.Flush())
+	testaid.Check(t, j.db.Flush())
 	store(t, j, 4, 5, 1)
 	disk := killed(j)
 	_ = disk.Remove(wal) // unless Pebble has done so already
-	must(t, durable.WriteFile(disk, manifest, beforeFlush))
+	testaid.Check(t, durable.WriteFile(disk, manifest, beforeFlush))
 	_, err := Open(Config{FS: unwritable(t, disk), Dir: testDir})
 	refused(t, err, "holds 2 of the 5 synced writes")
 }
@@ -150,9 +150,9 @@ func TestALossFromTheMiddleIsSeen(t *testing.T) {
 func TestALostVoteIsSeen(t *testing.T) {
 	j := held(t, 0, 1)
 	wal, beforeVote := newestFile(t, j.fs, ".log")
-	must(t, j.SetUint64([]byte("LastVoteTerm"), 2))
+	testaid.Check(t, j.SetUint64([]byte("LastVoteTerm"), 2))
 	disk := killed(j)
-	must(t, durable.WriteFile(disk, wal, beforeVote))
+	testaid.Check(t, durable.WriteFile(disk, wal, beforeVote))
 	_, err := Open(Config{FS: disk, Dir: testDir})
 	refused(t, err, "holds 1 of the 2 synced writes")
 }
@@ -203,9 +203,9 @@ func TestPrunedHistoryGivesItsSpaceBack(t *testing.T) {
 		for index := uint64(1); index <= 8; index++ {
 			data := make([]byte, 256<<10)
 			_, _ = rand.Read(data)
-			must(t, errors.Join(j.StoreLog(&raft.Log{Index: index, Term: 1, Data: data}), j.Record(index, recordOf(index)), j.db.Flush()))
+			testaid.Check(t, errors.Join(j.StoreLog(&raft.Log{Index: index, Term: 1, Data: data}), j.Record(index, recordOf(index)), j.db.Flush()))
 		}
-		must(t, j.Prune(positionOf(7, 1)))
+		testaid.Check(t, j.Prune(positionOf(7, 1)))
 		time.Sleep(time.Minute) // virtual
 		if size := j.db.Metrics().Total().TablesSize; size > 300<<10 {
 			t.Errorf("the tables still hold %d bytes", size)
@@ -215,7 +215,7 @@ func TestPrunedHistoryGivesItsSpaceBack(t *testing.T) {
 
 func TestUseAfterCloseIsAnErrorNotAPanic(t *testing.T) {
 	j := reopen(t, held(t, 1, 1))
-	must(t, j.Close())
+	testaid.Check(t, j.Close())
 	_, headErr := j.Head()
 	for _, err := range []error{j.StoreLog(command(2, 1)), j.GetLog(1, new(raft.Log)), headErr} {
 		if !errors.Is(err, ErrClosed) {
@@ -233,7 +233,7 @@ func FuzzSmallFiles(f *testing.F) {
 	f.Add(record.appendTo(nil))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		disk := vfs.NewMem()
-		must(t, durable.WriteFile(disk, identityName, data))
+		testaid.Check(t, durable.WriteFile(disk, identityName, data))
 		var r Record
 		testaid.AllocatesLittle(t, len(data), func() {
 			_, _ = ReadIdentity(disk, "")

@@ -9,6 +9,7 @@ import (
 	"strikebook/internal/history"
 	"strikebook/internal/sample"
 	"strikebook/internal/sim"
+	"strikebook/internal/testaid"
 	"strikebook/matching"
 	"strikebook/protocol"
 	"strikebook/raftfsm"
@@ -19,7 +20,7 @@ import (
 // hash stays right until a command meets that order.
 func corrupt(t *testing.T, s *sim.Server) {
 	t.Helper()
-	check(t, s.Node().Read(t.Context(), false, func(m *state.Machine) { m.Exchange().Apply(m.Seq(), m.Time(), bid("ghost").Body) }))
+	testaid.Check(t, s.Node().Read(t.Context(), false, func(m *state.Machine) { m.Exchange().Apply(m.Seq(), m.Time(), bid("ghost").Body) }))
 }
 
 // diverge sends five commands, of which the third meets the corruption.
@@ -70,7 +71,7 @@ func firstDifferentPrint(t *testing.T, a, b *sim.Server, within uint64) (seq uin
 	for i, s := range []*sim.Server{a, b} {
 		source := must(history.Open(s.Disk(), sim.Dir))(t)
 		e, found, err := history.Locate(source, history.AtSeq(within))
-		if check(t, errors.Join(err, source.Close())); !found {
+		if testaid.Check(t, errors.Join(err, source.Close())); !found {
 			t.Fatalf("%s has no record of seq %d", s.ID, within)
 		}
 		prints[i], seq = e.Record.Prints, e.Record.Seq-uint64(len(e.Record.Prints))+1
@@ -90,7 +91,7 @@ func TestTwoNodesThatDisagreeWaitForTheThird(t *testing.T) {
 		diverge(t, wrong)
 		time.Sleep(5 * time.Second)
 		for _, s := range []*sim.Server{wrong, sound} {
-			check(t, s.Node().Err())
+			testaid.Check(t, s.Node().Err())
 			refused(t, try(t, s, bid("held")), protocol.CodeUnavailable, "different chain hashes")
 			_, err := readSeq(t, s)
 			refused(t, err, protocol.CodeUnavailable, "different chain hashes")
@@ -108,7 +109,7 @@ func bomb(matching.Note) { panic("boom") }
 func TestAPanicInTheMachineStopsTheNodeWithTheSeqAndTheWayOut(t *testing.T) {
 	onMarket(t, sim.Options{Founders: 1}, func(t *testing.T, c *sim.Cluster) {
 		s, before := c.Leader(), c.Settle()
-		check(t, s.Node().Read(t.Context(), false, func(m *state.Machine) { m.Exchange().Observe(bomb) }))
+		testaid.Check(t, s.Node().Read(t.Context(), false, func(m *state.Machine) { m.Exchange().Observe(bomb) }))
 		tick := protocol.Command{Body: &protocol.Tick{}}
 		if !refused(t, try(t, s, tick, auction("boom"), tick), protocol.CodeUnavailable) {
 			t.Error("the commands are in the journal")

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"strikebook/internal/sim"
+	"strikebook/internal/testaid"
 	"strikebook/protocol"
 	"strikebook/raftfsm"
 )
@@ -211,7 +212,7 @@ func TestTheRulesVersionRisesOnlyWhenEveryMemberSupportsIt(t *testing.T) {
 			refused(t, try(t, s, bid("a"), raise(2)), protocol.CodeUnsupported, "n3 supports only up to 1")
 		}
 		n1, n3 := c.Servers()[0], c.Servers()[2]
-		check(t, n3.Stop())
+		testaid.Check(t, n3.Stop())
 		refused(t, try(t, n1, raise(2)), protocol.CodeUnsupported, "n3 does not answer")
 		if reply := submit(t, n1, raise(1))[0]; reply.Seq != before+1 {
 			t.Fatalf("the version in force needs no one's word, and got %+v", reply)

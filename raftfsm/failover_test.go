@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"strikebook/internal/sim"
+	"strikebook/internal/testaid"
 	"strikebook/protocol"
 	"strikebook/raftfsm"
 )
@@ -72,7 +73,7 @@ func TestALeaderIsElectedWhenBothFollowersStopAndOneComesBack(t *testing.T) {
 			leader := c.Leader()
 			followers := c.Others(leader)
 			for _, s := range followers {
-				check(t, s.Stop())
+				testaid.Check(t, s.Stop())
 			}
 			refused(t, try(t, leader, bid("in doubt")), protocol.CodeNoLeader)
 			time.Sleep(time.Minute)
@@ -126,7 +127,7 @@ func TestARollingRestartFailsNoCommand(t *testing.T) {
 			time.Sleep(5*time.Millisecond + time.Duration(round)*130*time.Microsecond)
 			own := leader.Node().NewPipeline().Propose([]protocol.Command{bid(fmt.Sprint("own", round))})
 			start := time.Now()
-			check(t, leader.Stop())
+			testaid.Check(t, leader.Stop())
 			must(own.Wait(t.Context()))(t)
 			if c.Leader(); time.Since(start) > 100*time.Millisecond {
 				t.Errorf("the handover took %v of virtual time", time.Since(start))
@@ -142,7 +143,7 @@ func TestARollingRestartFailsNoCommand(t *testing.T) {
 func TestLeadershipGoesToTheVoterNamed(t *testing.T) {
 	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
 		for _, s := range c.Servers() {
-			check(t, c.Servers()[0].Node().TransferLeadership(t.Context(), s.ID))
+			testaid.Check(t, c.Servers()[0].Node().TransferLeadership(t.Context(), s.ID))
 			if got := c.Settle().ID; got != s.ID {
 				t.Fatalf("%s leads, not %s", got, s.ID)
 			}
@@ -176,7 +177,7 @@ func TestEveryProposalEndsWhenItsNodeCloses(t *testing.T) {
 		first := n.NewPipeline().Propose([]protocol.Command{bid("in the log")})
 		time.Sleep(time.Millisecond)
 		second := n.NewPipeline().Propose([]protocol.Command{bid("in the queue")})
-		check(t, leader.Stop())
+		testaid.Check(t, leader.Stop())
 		for p, unknown := range map[*raftfsm.Proposal]bool{first: true, second: false} {
 			if _, err := p.Wait(t.Context()); err == nil || err.(*protocol.Error).Unknown != unknown { //nolint:errorlint // the type is promised
 				t.Errorf("got %#v, want an error with Unknown %v", err, unknown)

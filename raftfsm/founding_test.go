@@ -8,6 +8,7 @@ import (
 	"github.com/cockroachdb/pebble/v2/vfs"
 
 	"strikebook/internal/sim"
+	"strikebook/internal/testaid"
 	"strikebook/ops/backup"
 	"strikebook/protocol"
 	"strikebook/raftfsm"
@@ -26,7 +27,7 @@ func TestFoundingWaitsForEveryFounderAndSaysForWhom(t *testing.T) {
 		n[2].Bootstrap = map[string]string{"n1": n[0].Address(), "n3": n[2].Address()}
 		c.Start(n[2])
 		awaitProblem(c, n[0], "n3 has another --bootstrap list")
-		check(t, n[2].Stop())
+		testaid.Check(t, n[2].Stop())
 		n[2].Bootstrap = whole
 		c.Start(n[2])
 		c.Settle()
@@ -83,8 +84,8 @@ func TestAWipedNodeCannotTakeItsOldPlace(t *testing.T) {
 		}
 
 		// Once the old member is gone, its name is only a name.
-		check(t, leader.Node().RemoveMember(t.Context(), wiped.ID))
-		check(t, leader.Node().AddMember(t.Context(), joiner(wiped)))
+		testaid.Check(t, leader.Node().RemoveMember(t.Context(), wiped.ID))
+		testaid.Check(t, leader.Node().AddMember(t.Context(), joiner(wiped)))
 		awaitMembers(c, "n1:voter n2:voter n3:voter")
 	})
 }
@@ -129,12 +130,12 @@ func TestTwoWipedNodesFoundNothingWhileTheThirdIsDown(t *testing.T) {
 func TestANodeStartedOnAnotherClustersDirectorySaysSo(t *testing.T) {
 	var other *vfs.MemFS
 	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
-		check(t, c.Servers()[2].Stop())
+		testaid.Check(t, c.Servers()[2].Stop())
 		other = c.Servers()[2].Disk()
 	})
 	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
 		s, cluster := c.Servers()[2], c.Settle().Cluster
-		check(t, s.Stop())
+		testaid.Check(t, s.Stop())
 		s.Mount(other)
 		c.Start(s)
 		awaitProblem(c, s, "a member of cluster "+cluster+"; is --data the right directory")
@@ -151,7 +152,7 @@ func TestARecoveredNodeStartsANewEpochThatOldNodesCannotJoin(t *testing.T) {
 	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
 		kept, leader := c.Settle(), c.Leader()
 		survivor := c.Others(leader)[0]
-		check(t, survivor.Stop())
+		testaid.Check(t, survivor.Stop())
 		lost := submit(t, leader, bid("lost"))[0].Seq
 		for _, s := range c.Up() {
 			s.Kill()
@@ -169,7 +170,7 @@ func TestARecoveredNodeStartsANewEpochThatOldNodesCannotJoin(t *testing.T) {
 		}
 
 		n := survivor.Node()
-		check(t, n.CheckSeen(t.Context(), 1, kept.Seq))
+		testaid.Check(t, n.CheckSeen(t.Context(), 1, kept.Seq))
 		refused(t, n.CheckSeen(t.Context(), 1, lost), protocol.CodeHistoryLost)
 		refused(t, n.CheckSeen(t.Context(), 3, 1), protocol.CodeHistoryLost)
 		_, err := n.Subscribe(t.Context(), protocol.Cursor{Epoch: 1, Seq: lost}.Next())
@@ -202,7 +203,7 @@ func TestFoundersMustBeRestoredToOnePoint(t *testing.T) {
 		n[2].Wipe()
 		c.Start(n...)
 		awaitProblem(c, n[0], "n3 starts from an empty directory")
-		check(t, n[2].Stop())
+		testaid.Check(t, n[2].Stop())
 		n[2].Mount(old)
 		recoverDir(t, n[2])
 		c.Start(n[2])

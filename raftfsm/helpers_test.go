@@ -11,6 +11,7 @@ import (
 	"strikebook/internal/history"
 	"strikebook/internal/sample"
 	"strikebook/internal/sim"
+	"strikebook/internal/testaid"
 	"strikebook/protocol"
 	"strikebook/raftfsm"
 	"strikebook/state"
@@ -83,15 +84,8 @@ func readSeq(t *testing.T, s *sim.Server) (seq uint64, err error) {
 func must[T any](value T, err error) func(*testing.T) T {
 	return func(t *testing.T) T {
 		t.Helper()
-		check(t, err)
+		testaid.Check(t, err)
 		return value
-	}
-}
-
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"strikebook/internal/sim"
+	"strikebook/internal/testaid"
 	"strikebook/protocol"
 	"strikebook/raftfsm"
 )
@@ -19,7 +20,7 @@ func join(t *testing.T, c *sim.Cluster, j protocol.Joiner) *sim.Server {
 	door, s := append(c.Others(c.Leader()), c.Leader())[0], c.Add()
 	c.Start(s)
 	j.ID, j.Address = s.ID, s.Address()
-	check(t, door.Node().AddMember(t.Context(), j))
+	testaid.Check(t, door.Node().AddMember(t.Context(), j))
 	c.Await(s.ID+" knows that it is a member", s.Node().IsMember)
 	return s
 }
@@ -37,8 +38,8 @@ func TestANewNodeJoinsAfterCompactionAndVotesOnlyOnceCaughtUp(t *testing.T) {
 		s := c.Add()
 		s.SlowDisk(1500 * time.Millisecond)
 		c.Start(s)
-		check(t, leader.Node().AddMember(t.Context(), joiner(s)))
-		check(t, leader.Node().AddMember(t.Context(), joiner(s)))
+		testaid.Check(t, leader.Node().AddMember(t.Context(), joiner(s)))
+		testaid.Check(t, leader.Node().AddMember(t.Context(), joiner(s)))
 		if time.Sleep(time.Second); suffrages(leader) != "n1:voter n2:voter n3:voter n4:joining" {
 			t.Fatalf("before it has the snapshot, the members are %s", suffrages(leader))
 		}
@@ -76,7 +77,7 @@ func TestAStandbyKeepsACopyAndNeverVotesUntilPromoted(t *testing.T) {
 		awaitMembers(c, "n1:voter n2:voter n3:voter n4:standby")
 		verify(t, standby)
 		refused(t, standby.Node().TransferLeadership(t.Context(), standby.ID), protocol.CodeConflict, "no vote")
-		check(t, standby.Node().AddMember(t.Context(), protocol.Joiner{ID: standby.ID}))
+		testaid.Check(t, standby.Node().AddMember(t.Context(), protocol.Joiner{ID: standby.ID}))
 		awaitMembers(c, "n1:voter n2:voter n3:voter n4:voter")
 	})
 }
@@ -96,7 +97,7 @@ func TestAReplacementTakesTheVoteBeforeTheOldMemberLeaves(t *testing.T) {
 func TestAMemberThatMovedIsFollowed(t *testing.T) {
 	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
 		moved := protocol.Joiner{ID: "n3", Address: "n3:7002"}
-		check(t, c.Leader().Node().AddMember(t.Context(), moved))
+		testaid.Check(t, c.Leader().Node().AddMember(t.Context(), moved))
 		submit(t, c.Leader(), bid("a"))
 		if m := c.Settle().Members[2]; m.Address != moved.Address || m.Suffrage != protocol.SuffrageVoter {
 			t.Fatalf("got %+v", m)
@@ -116,7 +117,7 @@ func TestOneNodeAloneCanBeReplaced(t *testing.T) {
 func TestARemovedLeaderHandsOverStopsAndStaysStopped(t *testing.T) {
 	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
 		leader := c.Leader()
-		check(t, leader.Node().RemoveMember(t.Context(), leader.ID))
+		testaid.Check(t, leader.Node().RemoveMember(t.Context(), leader.ID))
 		if err := stoppedItself(c, leader); !errors.Is(err, raftfsm.ErrRemoved) {
 			t.Fatal(err)
 		}
@@ -137,8 +138,8 @@ func TestAChangeThatWouldLoseTheQuorumIsRefused(t *testing.T) {
 		refused(t, n.RemoveMember(t.Context(), up.ID), protocol.CodeConflict, "would lose the quorum")
 		refused(t, n.RemoveMember(t.Context(), leader.ID), protocol.CodeConflict, "would lose the quorum")
 		refused(t, n.RemoveMember(t.Context(), "n9"), protocol.CodeNotFound)
-		check(t, n.RemoveMember(t.Context(), down.ID))
-		check(t, n.RemoveMember(t.Context(), up.ID))
+		testaid.Check(t, n.RemoveMember(t.Context(), down.ID))
+		testaid.Check(t, n.RemoveMember(t.Context(), up.ID))
 		refused(t, n.RemoveMember(t.Context(), leader.ID), protocol.CodeConflict, "no voter")
 		submit(t, leader, bid("a"))
 	})

@@ -12,6 +12,7 @@ import (
 
 	"strikebook/internal/durable"
 	"strikebook/internal/sim"
+	"strikebook/internal/testaid"
 	"strikebook/journal"
 	"strikebook/protocol"
 	"strikebook/raftfsm"
@@ -84,7 +85,7 @@ func TestANodeDownThroughSeveralSnapshotsCatchesUpAndHasAllOfHistory(t *testing.
 		snapshot(t, leader)
 		c.Start(late)
 		c.Settle()
-		check(t, late.Node().TransferLeadership(t.Context(), late.ID))
+		testaid.Check(t, late.Node().TransferLeadership(t.Context(), late.ID))
 		ended := awaitEvent(t, late, started.Seq, protocol.EventAuctionEnded)
 		if c.Settle(); installs(c) != 1 || verify(t, late).Commands != ended.Seq {
 			t.Fatalf("%d snapshots were installed", installs(c))
@@ -97,12 +98,12 @@ func extendLog(t *testing.T, s *sim.Server, entries int) {
 	t.Helper()
 	j := must(journal.Open(journal.Config{FS: s.Disk(), Dir: sim.Dir}))(t)
 	var log raft.Log
-	check(t, j.GetLog(j.Extent().Last, &log))
+	testaid.Check(t, j.GetLog(j.Extent().Last, &log))
 	stale := state.Entry{Commands: []protocol.Command{bid("stale")}}
 	for i := range uint64(entries) {
-		check(t, j.StoreLog(&raft.Log{Index: log.Index + 1 + i, Term: log.Term, Data: stale.Append(nil)}))
+		testaid.Check(t, j.StoreLog(&raft.Log{Index: log.Index + 1 + i, Term: log.Term, Data: stale.Append(nil)}))
 	}
-	check(t, j.Close())
+	testaid.Check(t, j.Close())
 }
 
 // hashicorp/raft#697: the stale tail ends before, at and after the snapshot.
@@ -119,7 +120,7 @@ func TestAStaleTailDoesNotMakeSnapshotsLoop(t *testing.T) {
 				c.Settle()
 				snapshot(t, c.Up()...)
 				// This leader has a message waiting that would cut the tail; the next has none.
-				check(t, leader.Node().TransferLeadership(t.Context(), ""))
+				testaid.Check(t, leader.Node().TransferLeadership(t.Context(), ""))
 				c.Settle()
 				time.Sleep(time.Second)
 				c.Start(old)
@@ -161,10 +162,10 @@ func TestWithItsNewestSnapshotDamagedANodeReplaysFromAnOlder(t *testing.T) {
 			trade(t, s, prefix, 5)
 		}
 		before := c.Settle()
-		check(t, s.Stop())
+		testaid.Check(t, s.Stop())
 		path, data := newestSnapshotFile(t, s)
 		data[len(data)/2]++
-		check(t, durable.WriteFile(s.Disk(), path, data))
+		testaid.Check(t, durable.WriteFile(s.Disk(), path, data))
 		c.Start(s)
 		if after := c.Settle(); after.Hash != before.Hash || after.SnapshotSeq >= before.SnapshotSeq {
 			t.Fatalf("it went from %+v to %+v", before, after)
@@ -182,7 +183,7 @@ func TestALeaderReplacesADamagedSnapshotThatAFollowerNeeds(t *testing.T) {
 		snapshot(t, leader)
 		path, data := newestSnapshotFile(t, leader)
 		data[len(data)/2]++
-		check(t, durable.WriteFile(leader.Disk(), path, data))
+		testaid.Check(t, durable.WriteFile(leader.Disk(), path, data))
 		c.Start(late)
 		c.Settle()
 		verify(t, late)

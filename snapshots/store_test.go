@@ -15,6 +15,7 @@ import (
 
 	"strikebook/internal/durable"
 	"strikebook/internal/frame"
+	"strikebook/internal/testaid"
 	"strikebook/journal"
 	"strikebook/snapshots"
 )
@@ -27,17 +28,10 @@ type fixture struct {
 	cfg snapshots.Config
 }
 
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func open(t *testing.T) *fixture {
 	disk := vfs.NewMem()
 	j, err := journal.Open(journal.Config{FS: disk, Dir: "data"})
-	must(t, err)
+	testaid.Check(t, err)
 	t.Cleanup(func() { _ = j.Close() })
 	f := &fixture{t: t, cfg: snapshots.Config{FS: disk, Dir: "data", Journal: j, Keep: 2, Spacing: 35}}
 	f.restart()
@@ -47,20 +41,20 @@ func open(t *testing.T) *fixture {
 func (f *fixture) restart() {
 	var err error
 	f.Store, err = snapshots.Open(f.cfg)
-	must(f.t, err)
+	testaid.Check(f.t, err)
 }
 
 // take applies entries up to index, each of ten commands, and snapshots there.
 func (f *fixture) take(index uint64) {
 	j := f.cfg.Journal
 	for next := j.Extent().Last + 1; next <= index; next++ {
-		must(f.t, j.StoreLog(&raft.Log{Index: next, Term: 1}))
-		must(f.t, j.Record(next, journal.Record{Seq: 10 * next}))
+		testaid.Check(f.t, j.StoreLog(&raft.Log{Index: next, Term: 1}))
+		testaid.Check(f.t, j.Record(next, journal.Record{Seq: 10 * next}))
 	}
 	sink, err := f.Create(raft.SnapshotVersionMax, index, 1, members, 1, nil)
-	must(f.t, err)
-	must(f.t, snapshots.Write(sink, journal.Position{Epoch: 1, Seq: 10 * index}, strings.NewReader(fmt.Sprint("state ", index))))
-	must(f.t, errors.Join(sink.Close(), sink.Close()))
+	testaid.Check(f.t, err)
+	testaid.Check(f.t, snapshots.Write(sink, journal.Position{Epoch: 1, Seq: 10 * index}, strings.NewReader(fmt.Sprint("state ", index))))
+	testaid.Check(f.t, errors.Join(sink.Close(), sink.Close()))
 }
 
 func (f *fixture) expect(want ...uint64) {
@@ -81,7 +75,7 @@ func (f *fixture) expect(want ...uint64) {
 
 func (f *fixture) bytes(index uint64) []byte {
 	data, err := durable.ReadFile(f.cfg.FS, f.Path(index), 1<<20)
-	must(f.t, err)
+	testaid.Check(f.t, err)
 	return data
 }
 
@@ -89,15 +83,15 @@ func TestAFollowerStoresTheLeadersVeryBytes(t *testing.T) {
 	leader, follower := open(t), open(t)
 	leader.take(3)
 	meta, file, err := leader.Open("3")
-	must(t, err)
+	testaid.Check(t, err)
 	sink, err := follower.Create(meta.Version, meta.Index, meta.Term, meta.Configuration, meta.ConfigurationIndex, nil)
-	must(t, err)
+	testaid.Check(t, err)
 	n, err := io.Copy(sink, file)
-	must(t, errors.Join(err, sink.Close(), file.Close()))
+	testaid.Check(t, errors.Join(err, sink.Close(), file.Close()))
 
 	follower.restart()
 	h, body, err := snapshots.Read(bytes.NewReader(follower.bytes(3)))
-	must(t, err)
+	testaid.Check(t, err)
 	state, err := io.ReadAll(body)
 	want := snapshots.Header{Position: journal.Position{Index: 3, Term: 1, Epoch: 1, Seq: 30}, Members: members, MembersIndex: 1}
 	if diff := cmp.Diff(want, h); diff != "" || err != nil || string(state) != "state 3" || n != meta.Size {
@@ -116,7 +110,7 @@ func TestASnapshotThatArrivesDamagedOrIsCancelledLeavesNothing(t *testing.T) {
 		}
 	}
 	sink, err := follower.Create(1, 3, 1, members, 1, nil)
-	must(t, errors.Join(err, sink.Cancel()))
+	testaid.Check(t, errors.Join(err, sink.Cancel()))
 	if names, _ := follower.cfg.FS.List("data/snapshots"); len(names) > 0 || sink.Close() == nil {
 		t.Errorf("left %v", names)
 	}
@@ -134,7 +128,7 @@ func TestTheSnapshotThatHistoryBeginsFromIsKept(t *testing.T) {
 	f := open(t)
 	f.take(1)
 	f.take(2)
-	must(t, f.Prune(2))
+	testaid.Check(t, f.Prune(2))
 	f.take(3)
 	f.take(4)
 	f.take(5)
@@ -151,7 +145,7 @@ func TestADamagedSnapshotIsSetAsideForAnOlderOne(t *testing.T) {
 		f.take(2)
 		data := f.bytes(2)
 		data[len(data)-fromEnd] ^= 1
-		must(t, durable.WriteFile(f.cfg.FS, f.Path(2), data))
+		testaid.Check(t, durable.WriteFile(f.cfg.FS, f.Path(2), data))
 		f.restart()
 		if h, err := f.Newest(); h.Index != 1 || !durable.Exists(f.cfg.FS, f.Path(2)+".damaged") {
 			t.Errorf("the newest is %d: %v", h.Index, err)
@@ -162,7 +156,7 @@ func TestADamagedSnapshotIsSetAsideForAnOlderOne(t *testing.T) {
 
 func TestASnapshotOfANewerFormatStopsTheNodeAndStays(t *testing.T) {
 	f := open(t)
-	must(t, durable.Write(f.cfg.FS, f.Path(1), func(w io.Writer) error {
+	testaid.Check(t, durable.Write(f.cfg.FS, f.Path(1), func(w io.Writer) error {
 		return frame.NewWriter(w, frame.Kind{Magic: "SBSNAP\r\n", Format: 2}).Close()
 	}))
 	if _, err := snapshots.Open(f.cfg); !errors.Is(err, frame.ErrFormat) || !durable.Exists(f.cfg.FS, f.Path(1)) {
@@ -174,7 +168,7 @@ func TestASnapshotCanBeCopiedWhileItIsReplacedAndDropped(t *testing.T) {
 	f := open(t)
 	f.take(1)
 	_, file, err := f.Open("1")
-	must(t, err)
+	testaid.Check(t, err)
 	defer file.Close()
 	f.take(1)
 	f.take(2)

@@ -10,6 +10,7 @@ import (
 
 	"strikebook/internal/history"
 	"strikebook/internal/history/historytest"
+	"strikebook/internal/testaid"
 	"strikebook/journal"
 	"strikebook/state"
 )
@@ -20,8 +21,8 @@ func caughtUp(t *testing.T, peer history.Source, entries int) *historytest.Node 
 	n := historytest.New(t, vfs.NewMem(), "data")
 	n.Trade(entries, 10)
 	at := describe(t, peer).Snapshots[1].Position
-	must(t, history.CopySnapshot(n.Snapshots, peer, at))
-	must(t, n.Journal.StartFrom(at))
+	testaid.Check(t, history.CopySnapshot(n.Snapshots, peer, at))
+	testaid.Check(t, n.Journal.StartFrom(at))
 	return n
 }
 
@@ -36,7 +37,7 @@ func TestAHoleIsReportedUntilAPeerFillsIt(t *testing.T) {
 	_, _, err = history.Locate(n, history.AtSeq(50))
 	refused(t, err, "skipped the commands up to seq 200")
 
-	must(t, n.Backfill(t.Context(), across(t, peer)))
+	testaid.Check(t, n.Backfill(t.Context(), across(t, peer)))
 	if report, err = verify(t, n); err != nil || report.Commands != 200 || report.Snapshots != 2 || report.Gaps != nil {
 		t.Errorf("%+v: %v", report, err)
 	}
@@ -54,15 +55,15 @@ func TestBackfillTakesNothingThatDoesNotLeadToTheSnapshot(t *testing.T) {
 			t.Errorf("%v, leaving %+v", err, n.Journal.Extent())
 		}
 	}
-	must(t, n.Backfill(t.Context(), across(t, peer)))
+	testaid.Check(t, n.Backfill(t.Context(), across(t, peer)))
 }
 
 func TestANodeWithNoCommandsOfItsOwnBeginsWhereItsPrunedPeerDoes(t *testing.T) {
 	for index, firstSeq := range map[uint64]uint64{11: 101, 21: 201} {
 		peer, _ := traded(t)
 		empty, older := caughtUp(t, peer, 0), caughtUp(t, peer, 3)
-		must(t, peer.Snapshots.Prune(index))
-		must(t, empty.Backfill(t.Context(), across(t, peer)))
+		testaid.Check(t, peer.Snapshots.Prune(index))
+		testaid.Check(t, empty.Backfill(t.Context(), across(t, peer)))
 		if report, err := verify(t, empty); err != nil || report.FirstSeq != firstSeq || report.End.Seq != 200 || report.Gaps != nil {
 			t.Errorf("%+v: %v", report, err)
 		}
@@ -81,7 +82,7 @@ func TestANodeServesOnlyConfirmedHistoryAndOnlyToItsCluster(t *testing.T) {
 			t.Errorf("the tail: %v", err)
 		}
 	}
-	must(t, n.Journal.SetIdentity(journal.Identity{Cluster: "other"}))
+	testaid.Check(t, n.Journal.SetIdentity(journal.Identity{Cluster: "other"}))
 	_, err := across(t, n).Describe()
 	refused(t, err, "belongs to cluster other")
 	n.Stop()

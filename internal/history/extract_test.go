@@ -20,13 +20,13 @@ import (
 func extract(t testing.TB, src history.Source, from, to history.Mark) []byte {
 	var out bytes.Buffer
 	_, err := history.WriteExtract(context.Background(), &out, src, from, to)
-	must(t, err)
+	testaid.Check(t, err)
 	return out.Bytes()
 }
 
 func verifyFile(t *testing.T, data []byte) (history.Report, error) {
 	disk := vfs.NewMem()
-	must(t, durable.WriteFile(disk, "incident", data))
+	testaid.Check(t, durable.WriteFile(disk, "incident", data))
 	src, err := history.Open(disk, "incident")
 	if err != nil {
 		return history.Report{}, err
@@ -77,9 +77,9 @@ const magicBytes = 8
 
 func unframed(f *testing.F, data []byte) []byte {
 	r, err := frame.NewReader(bytes.NewReader(data), frame.Kind{Magic: string(data[:magicBytes]), Format: 1})
-	must(f, err)
+	testaid.Check(f, err)
 	plain, err := io.ReadAll(r)
-	must(f, err)
+	testaid.Check(f, err)
 	return plain
 }
 
@@ -96,7 +96,7 @@ func small(f *testing.F) *historytest.Node {
 	n.Trade(3, 2)
 	n.TakeSnapshot()
 	f.Cleanup(n.Stop)
-	must(f, n.Journal.Sync()) // so that nothing allocates in the background
+	testaid.Check(f, n.Journal.Sync()) // so that nothing allocates in the background
 	return n
 }
 
@@ -110,7 +110,7 @@ func readAll(src history.Source, s journal.Span) {
 
 func FuzzSnapshotFile(f *testing.F) {
 	file, err := small(f).Snapshot(4)
-	must(f, err)
+	testaid.Check(f, err)
 	data, _ := io.ReadAll(file)
 	f.Add(unframed(f, data))
 	f.Fuzz(func(t *testing.T, plain []byte) {
@@ -133,12 +133,12 @@ func FuzzExtract(f *testing.F) {
 func FuzzSegment(f *testing.F) {
 	span := journal.Span{First: 1, Last: 4}
 	var seed bytes.Buffer
-	must(f, history.WriteSegment(&seed, small(f).Entries(span)))
+	testaid.Check(f, history.WriteSegment(&seed, small(f).Entries(span)))
 	f.Add(unframed(f, seed.Bytes()))
 	f.Fuzz(func(t *testing.T, plain []byte) {
 		b := &history.Backup{FS: vfs.NewMem(), Manifest: history.Manifest{Segments: []history.File{{First: span.First, Last: span.Last}}}}
-		must(t, durable.MkdirAll(b.FS, history.SegmentsDir))
-		must(t, durable.WriteFile(b.FS, history.SegmentPath(b.FS, "", span), framed("SBSEGM\r\n", plain)))
+		testaid.Check(t, durable.MkdirAll(b.FS, history.SegmentsDir))
+		testaid.Check(t, durable.WriteFile(b.FS, history.SegmentPath(b.FS, "", span), framed("SBSEGM\r\n", plain)))
 		testaid.AllocatesLittle(t, len(plain), func() { readAll(b, span) })
 	})
 }
@@ -151,7 +151,7 @@ func FuzzManifest(f *testing.F) {
 			data = body
 		}
 		disk := vfs.NewMem()
-		must(t, durable.WriteFile(disk, history.ManifestName, data))
+		testaid.Check(t, durable.WriteFile(disk, history.ManifestName, data))
 		// Three bytes of JSON can stand for a whole File.
 		testaid.AllocatesLittle(t, 4*len(data), func() {
 			if src, err := history.Open(disk, ""); err == nil {
@@ -166,7 +166,7 @@ func FuzzAnswer(f *testing.F) {
 	n := small(f)
 	for _, request := range []string{"part=description", "part=entries&first=1&last=4"} {
 		var answer bytes.Buffer
-		must(f, history.Serve(f.Context(), n, []byte(request), &answer))
+		testaid.Check(f, history.Serve(f.Context(), n, []byte(request), &answer))
 		f.Add(unframed(f, answer.Bytes()))
 	}
 	f.Fuzz(func(t *testing.T, plain []byte) {

@@ -12,16 +12,10 @@ import (
 
 	"strikebook/internal/history"
 	"strikebook/internal/history/historytest"
+	"strikebook/internal/testaid"
 	"strikebook/journal"
 	"strikebook/state"
 )
-
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 func refused(t *testing.T, err error, words ...string) {
 	t.Helper()
@@ -48,7 +42,7 @@ func traded(t testing.TB) (*historytest.Node, vfs.FS) {
 func describe(t testing.TB, src history.Source) history.Description {
 	t.Helper()
 	d, err := src.Describe()
-	must(t, err)
+	testaid.Check(t, err)
 	return d
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"strikebook/internal/history"
 	"strikebook/internal/history/historytest"
+	"strikebook/internal/testaid"
 	"strikebook/journal"
 	"strikebook/snapshots"
 	"strikebook/state"
@@ -52,7 +53,7 @@ func TestAHistoryThatOnlyItsOwnNodeVouchesForFailsOnTheLeadersWitness(t *testing
 	leader, _ := traded(t)
 	diverged := historytest.New(t, nil, t.TempDir())
 	for e, err := range leader.Entries(journal.Span{First: 2, Last: 31}) {
-		must(t, err)
+		testaid.Check(t, err)
 		decoded, _ := state.DecodeEntry(e.Data)
 		if e.Index == 15 {
 			decoded.Commands[0].Sender = "x"
@@ -76,7 +77,7 @@ func TestASoundSnapshotOfAnotherStateFailsByName(t *testing.T) {
 	other := historytest.New(t, nil, t.TempDir())
 	other.Trade(1, 100)
 	at := history.PositionOf(other.Machine, 11, 1)
-	must(t, n.Snapshots.Add(at, func(w io.Writer) error {
+	testaid.Check(t, n.Snapshots.Add(at, func(w io.Writer) error {
 		return snapshots.Encode(w, snapshots.Header{Position: at}, other.Machine.Capture())
 	}))
 	_, err := verify(t, n)
@@ -91,9 +92,9 @@ func BenchmarkVerify(b *testing.B) {
 	n.Stop()
 	for b.Loop() {
 		src, err := history.Open(nil, dir)
-		must(b, err)
+		testaid.Check(b, err)
 		_, err = history.Verify(b.Context(), src, history.VerifyOptions{})
-		must(b, errors.Join(err, src.Close()))
+		testaid.Check(b, errors.Join(err, src.Close()))
 	}
 	b.ReportMetric(float64(b.N)*float64(n.Machine.Seq())/b.Elapsed().Seconds(), "commands/s")
 }

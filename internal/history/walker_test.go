@@ -6,6 +6,7 @@ import (
 
 	"strikebook/internal/durable"
 	"strikebook/internal/history"
+	"strikebook/internal/testaid"
 	"strikebook/journal"
 	"strikebook/matching"
 	"strikebook/protocol"
@@ -15,7 +16,7 @@ import (
 func walk(t *testing.T, src history.Source, mark history.Mark, opts history.Options) *history.Walker {
 	t.Helper()
 	w, err := history.Walk(src, mark, opts)
-	must(t, err)
+	testaid.Check(t, err)
 	t.Cleanup(w.Close)
 	return w
 }
@@ -43,9 +44,9 @@ func TestAWalkPassesOverADamagedSnapshot(t *testing.T) {
 	n.Stop()
 	path := n.Snapshots.Path(21)
 	data, _ := durable.ReadFile(disk, path, 1<<20)
-	must(t, durable.WriteFile(disk, path, data[:len(data)-20]))
+	testaid.Check(t, durable.WriteFile(disk, path, data[:len(data)-20]))
 	src, err := history.Open(disk, "data")
-	must(t, err)
+	testaid.Check(t, err)
 	defer src.Close()
 	if seq := walk(t, src, history.AtEnd, history.Options{}).Machine().Seq(); seq != 100 {
 		t.Errorf("it begins at %d", seq)
@@ -59,15 +60,15 @@ func TestAWalkStopsAtAnyCommandAndGoesOnWithALiveNode(t *testing.T) {
 	w := walk(t, n, history.AtEnd, history.Options{})
 	for seq := uint64(201); seq <= 325; seq++ {
 		if seq == 301 {
-			must(t, w.Run(t.Context(), nil))
+			testaid.Check(t, w.Run(t.Context(), nil))
 			n.Trade(3, 10)
 		}
-		must(t, w.Run(t.Context(), func(*state.Applied) bool { return false }))
+		testaid.Check(t, w.Run(t.Context(), func(*state.Applied) bool { return false }))
 		if w.Machine().Seq() != seq {
 			t.Fatalf("it stopped at %d, not %d", w.Machine().Seq(), seq)
 		}
 	}
-	if must(t, w.FinishEntry()); w.Checked().Hash != n.Machine.Hash() {
+	if testaid.Check(t, w.FinishEntry()); w.Checked().Hash != n.Machine.Hash() {
 		t.Errorf("it has checked up to %d", w.Checked().Seq)
 	}
 }
@@ -77,14 +78,14 @@ func TestTheUnconfirmedTailIsCountedAndLeftOutUnlessAskedFor(t *testing.T) {
 	n.Store(n.Next(3))
 	n.Store(n.Next(4))
 	src, err := history.Open(disk, "data") // while the node has it open
-	must(t, err)
+	testaid.Check(t, err)
 	defer src.Close()
 	if entries, commands, err := history.Tail(src); entries != 2 || commands != 7 {
 		t.Errorf("%d entries of %d commands: %v", entries, commands, err)
 	}
 	for unconfirmed, want := range map[bool]uint64{false: 300, true: 307} {
 		w := walk(t, src, history.AtEnd, history.Options{Unconfirmed: unconfirmed})
-		must(t, w.Run(t.Context(), nil))
+		testaid.Check(t, w.Run(t.Context(), nil))
 		report, err := history.Verify(t.Context(), src, history.VerifyOptions{Unconfirmed: unconfirmed})
 		if w.Machine().Seq() != want || w.Checked().Seq != 300 || err != nil || report.End.Seq != want {
 			t.Errorf("walked to %d and verified to %d, want %d: %v", w.Machine().Seq(), report.End.Seq, want, err)
@@ -118,7 +119,7 @@ func TestACommandThatCrashesTheMachineIsNamed(t *testing.T) {
 
 func TestWhatWasPrunedIsRefusedByName(t *testing.T) {
 	n, _ := traded(t)
-	must(t, n.Snapshots.Prune(11))
+	testaid.Check(t, n.Snapshots.Prune(11))
 	_, walkErr := history.Walk(n, history.AtSeq(100), history.Options{})
 	_, _, locateErr := history.Locate(n, history.AtSeq(100))
 	for _, err := range []error{walkErr, locateErr} {
@@ -134,13 +135,13 @@ func TestWhatWasPrunedIsRefusedByName(t *testing.T) {
 func TestAPointIsASeqOrATime(t *testing.T) {
 	n, _ := traded(t)
 	e, _, err := history.Locate(across(t, n), history.AtSeq(135))
-	must(t, err)
+	testaid.Check(t, err)
 	at := e.Record.Time
 	for text, want := range map[string]uint64{
 		" 135 ": 135, "0": 0, at.String(): 140, (at - 1).String(): 130, protocol.Time(0).String(): 0, protocol.MaxTime.String(): 300,
 	} {
 		var p history.Point
-		must(t, p.Set(text))
+		testaid.Check(t, p.Set(text))
 		if seq, err := p.Last(n); seq != want || err != nil {
 			t.Errorf("%q is seq %d, want %d: %v", text, seq, want, err)
 		}
@@ -148,7 +149,7 @@ func TestAPointIsASeqOrATime(t *testing.T) {
 	var p history.Point
 	refused(t, p.Set("-1"), "give a seq")
 	refused(t, p.Set("2027-01-04T14:30:00"), "no zone")
-	must(t, p.Set("301"))
+	testaid.Check(t, p.Set("301"))
 	_, err = p.Last(n)
 	refused(t, err, "ends at seq 300")
 }

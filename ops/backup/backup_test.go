@@ -13,15 +13,9 @@ import (
 	"strikebook/internal/durable"
 	"strikebook/internal/history"
 	"strikebook/internal/history/historytest"
+	"strikebook/internal/testaid"
 	"strikebook/journal"
 )
-
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 func refused(t *testing.T, err error, words ...string) {
 	t.Helper()
@@ -62,14 +56,14 @@ func (s *site) backUp(src history.Source) (Result, error) {
 func (s *site) mustBackUp() Result {
 	s.t.Helper()
 	result, err := s.backUp(s)
-	must(s.t, err)
+	testaid.Check(s.t, err)
 	return result
 }
 
 func (s *site) open(path string) history.Source {
 	s.t.Helper()
 	src, err := history.Open(s.disk, path)
-	must(s.t, err)
+	testaid.Check(s.t, err)
 	s.t.Cleanup(func() { _ = src.Close() })
 	return src
 }
@@ -77,7 +71,7 @@ func (s *site) open(path string) history.Source {
 func (s *site) verify(path string) history.Report {
 	s.t.Helper()
 	report, err := history.Verify(s.t.Context(), s.open(path), history.VerifyOptions{})
-	must(s.t, err)
+	testaid.Check(s.t, err)
 	return report
 }
 
@@ -107,7 +101,7 @@ func TestAnotherClustersOrAForkedHistoryIsRefused(t *testing.T) {
 	_, err := s.backUp(fork)
 	refused(t, err, "different histories", "new directory")
 
-	must(t, s.Journal.SetIdentity(journal.Identity{Cluster: "other"}))
+	testaid.Check(t, s.Journal.SetIdentity(journal.Identity{Cluster: "other"}))
 	after, err := s.backUp(s)
 	refused(t, err, "belongs to cluster other")
 	if !hopeless(err) || after.Hash != before.Hash || after.Bytes != before.Bytes {
@@ -119,12 +113,12 @@ func TestABackupNeverSkipsWhatANodeHasPruned(t *testing.T) {
 	s := newSite(t)
 	s.mustBackUp()
 	s.Trade(1, 10)
-	must(t, s.Snapshots.Prune(s.TakeSnapshot().Index))
+	testaid.Check(t, s.Snapshots.Prune(s.TakeSnapshot().Index))
 	s.Trade(1, 10)
 	_, err := s.backUp(s)
 	refused(t, err, "pruned its history up to seq 210")
 
-	must(t, s.disk.RemoveAll("backup"))
+	testaid.Check(t, s.disk.RemoveAll("backup"))
 	s.mustBackUp()
 	if report := s.verify("backup"); report.FirstSeq != 211 || report.End.Seq != 220 {
 		t.Errorf("a new backup: %+v", report)
@@ -135,14 +129,14 @@ func TestABackupGoesOnAfterAPruneToItsVeryEnd(t *testing.T) {
 	s := newSite(t)
 	snapshotAtBarrier := func() {
 		barrier := &raft.Log{Index: s.Journal.Extent().Last + 1, Term: 1, Type: raft.LogBarrier}
-		must(t, errors.Join(s.Journal.StoreLog(barrier), s.Journal.Settle(barrier.Index, 1)))
+		testaid.Check(t, errors.Join(s.Journal.StoreLog(barrier), s.Journal.Settle(barrier.Index, 1)))
 		s.TakeSnapshot()
 	}
 	snapshotAtBarrier()
 	s.mustBackUp()
 	snapshotAtBarrier() // at the same seq, but beyond the backup
 	b, err := history.OpenBackup(s.disk, "backup")
-	must(t, err)
+	testaid.Check(t, err)
 	if done, err := s.Prune(history.PruneRequest{Backup: b.Window(), ThroughSeq: 200}); err != nil || done.FirstSeq != 201 {
 		t.Fatalf("%+v: %v", done, err)
 	}
@@ -160,14 +154,14 @@ func TestADirectoryThatIsNotAWholeBackupIsRefused(t *testing.T) {
 
 	s.mustBackUp()
 	w, err := Open(s.disk, "backup")
-	must(t, err)
+	testaid.Check(t, err)
 	if _, err := Open(s.disk, "backup"); !errors.Is(err, durable.ErrLocked) {
 		t.Errorf("a second writer: %v", err)
 	}
-	must(t, errors.Join(w.Close(), s.disk.Remove(w.backup.SnapshotPath(11))))
+	testaid.Check(t, errors.Join(w.Close(), s.disk.Remove(w.backup.SnapshotPath(11))))
 	_, err = Open(s.disk, "backup")
 	refused(t, err, w.backup.SnapshotPath(11)+" is missing")
-	must(t, s.disk.Remove("backup/manifest.json"))
+	testaid.Check(t, s.disk.Remove("backup/manifest.json"))
 	_, err = Open(s.disk, "backup")
 	refused(t, err, "manifest.json is missing")
 }
@@ -180,10 +174,10 @@ type replacing struct {
 
 func (r replacing) Snapshot(index uint64) (io.ReadCloser, error) {
 	if r.early {
-		must(r.t, r.Snapshots.DropFrom(0))
+		testaid.Check(r.t, r.Snapshots.DropFrom(0))
 	}
 	file, err := r.site.Snapshot(index)
-	must(r.t, r.Snapshots.DropFrom(0))
+	testaid.Check(r.t, r.Snapshots.DropFrom(0))
 	return file, err
 }
 
@@ -191,7 +185,7 @@ func TestABackupSurvivesASnapshotThatIsReplacedWhileBeingCopied(t *testing.T) {
 	for early, want := range map[bool]int{true: 0, false: 1} {
 		s := newSite(t)
 		_, err := s.backUp(replacing{s, early})
-		must(t, err)
+		testaid.Check(t, err)
 		if report := s.verify("backup"); report.End.Seq != 200 || report.Snapshots != want {
 			t.Errorf("%+v", report)
 		}
@@ -201,18 +195,18 @@ func TestABackupSurvivesASnapshotThatIsReplacedWhileBeingCopied(t *testing.T) {
 func TestFollowingMergesItsSegmentsAndSparesReadersOfAnOlderManifest(t *testing.T) {
 	s := newSite(t)
 	w, err := Open(s.disk, "backup")
-	must(t, err)
+	testaid.Check(t, err)
 	defer w.Close()
 	var older history.Source
 	for round := range 2*mergeCount + 1 {
 		s.Trade(1, 1)
-		must(t, w.Update(t.Context(), s))
+		testaid.Check(t, w.Update(t.Context(), s))
 		if round == 5 {
 			older = s.open("backup")
 		}
 	}
 	_, err = history.Verify(t.Context(), older, history.VerifyOptions{})
-	must(t, err)
+	testaid.Check(t, err)
 
 	w.sweep(time.Now().Add(mergeGrace))
 	names, _ := s.disk.List("backup/segments")

@@ -9,6 +9,7 @@ import (
 
 	"strikebook/internal/durable"
 	"strikebook/internal/history"
+	"strikebook/internal/testaid"
 	"strikebook/journal"
 	"strikebook/protocol"
 	"strikebook/state"
@@ -17,7 +18,7 @@ import (
 func (s *site) restore(dir, at string) (Restored, error) {
 	cfg := RestoreConfig{FS: s.disk, From: "backup", Dir: dir}
 	if at != "" {
-		must(s.t, cfg.At.Set(at))
+		testaid.Check(s.t, cfg.At.Set(at))
 	}
 	return Restore(s.t.Context(), cfg)
 }
@@ -26,10 +27,10 @@ func (s *site) restore(dir, at string) (Restored, error) {
 func (s *site) machineAt(path string, seq uint64) *state.Machine {
 	s.t.Helper()
 	w, err := history.Walk(s.open(path), history.AtSeq(seq+1), history.Options{KeepReplies: true})
-	must(s.t, err)
+	testaid.Check(s.t, err)
 	defer w.Close()
 	if w.Machine().Seq() < seq {
-		must(s.t, w.Run(s.t.Context(), func(a *state.Applied) bool { return a.Reply.Seq < seq }))
+		testaid.Check(s.t, w.Run(s.t.Context(), func(a *state.Applied) bool { return a.Reply.Seq < seq }))
 	}
 	return w.Machine()
 }
@@ -40,7 +41,7 @@ func TestARestoreToAnySeqGivesTheStateAtThatSeqInANewEpoch(t *testing.T) {
 	for _, seq := range []uint64{0, 1, 99, 100, 101, 137, 200} {
 		dir := fmt.Sprint("restored-", seq)
 		done, err := s.restore(dir, fmt.Sprint(seq))
-		must(t, err)
+		testaid.Check(t, err)
 		want, got, report := s.machineAt("backup", seq), s.machineAt(dir, seq), s.verify(dir)
 		if done.Seq != seq || done.LeftOut != 200-seq || done.Hash != want.Hash().String() || report.Commands != seq ||
 			got.Capture().Digest() != want.Capture().Digest() || !slices.Equal(got.Epochs(), []state.EpochStart{{Epoch: 1}, {Epoch: 2, After: seq}}) {
@@ -55,7 +56,7 @@ func TestARestoreKeepsStreamsAndTheirReplies(t *testing.T) {
 	s.Append(s.Machine.Time(), tick(1), tick(1), tick(2), tick(3))
 	s.mustBackUp()
 	_, err := s.restore("restored", "202")
-	must(t, err)
+	testaid.Check(t, err)
 	s.verify("restored")
 	m, again, next := s.machineAt("restored", 202), tick(2), tick(3)
 	if reply := m.Apply(0, &again); !reply.Duplicate || reply.Seq != 202 {
@@ -71,11 +72,11 @@ func TestDirectoriesRestoredToOnePointAgreeOnANewCluster(t *testing.T) {
 	s.mustBackUp()
 	found := func(node, at string) string {
 		_, err := s.restore(node, at)
-		must(t, err)
+		testaid.Check(t, err)
 		j, err := journal.Open(journal.Config{FS: s.disk, Dir: node, Node: node})
-		must(t, err)
+		testaid.Check(t, err)
 		defer j.Close()
-		must(t, j.Bootstrap(raft.Configuration{Servers: []raft.Server{{ID: "a"}, {ID: "b"}, {ID: "c"}}}))
+		testaid.Check(t, j.Bootstrap(raft.Configuration{Servers: []raft.Server{{ID: "a"}, {ID: "b"}, {ID: "c"}}}))
 		return j.Identity().Cluster
 	}
 	if a, b, c := found("a", ""), found("b", "200"), found("c", "199"); a != b || a == c || a == s.Journal.Identity().Cluster {
@@ -87,7 +88,7 @@ func TestARestoreNeverOverwrites(t *testing.T) {
 	s := newSite(t)
 	s.mustBackUp()
 	_, err := s.restore("restored", "")
-	must(t, err)
+	testaid.Check(t, err)
 	for _, dir := range []string{"restored", "data", "backup"} {
 		_, err := s.restore(dir, "")
 		refused(t, err, dir+" is not empty", "never overwrites")
@@ -116,12 +117,12 @@ func TestEpochsAreNotUsedTwice(t *testing.T) {
 
 func TestABackupOfPrunedHistoryRestores(t *testing.T) {
 	s := newSite(t)
-	must(t, s.Snapshots.Prune(11))
+	testaid.Check(t, s.Snapshots.Prune(11))
 	s.mustBackUp()
 	for _, seq := range []uint64{100, 105, 200} {
 		dir := fmt.Sprint("restored-", seq)
 		_, err := s.restore(dir, fmt.Sprint(seq))
-		must(t, err)
+		testaid.Check(t, err)
 		if report := s.verify(dir); report.FirstSeq != 101 || report.End.Seq != seq {
 			t.Errorf("%+v", report)
 		}
@@ -147,7 +148,7 @@ func TestARecoveryKeepsHistoryAndTheUnconfirmedTail(t *testing.T) {
 		t.Fatalf("a dry run: %v", err)
 	}
 	done, err := s.recover(RecoverConfig{})
-	must(t, err)
+	testaid.Check(t, err)
 	report := s.verify("data")
 	id, _ := journal.ReadIdentity(s.disk, "data")
 	if done.Epoch != planned.Epoch || done.ConfirmedSeq != 200 || done.Seq != 207 || report.Commands != 207 || report.End.Epoch != 2 ||
@@ -166,12 +167,12 @@ func TestAVoidedCommandStaysOnTheRecordAndReplays(t *testing.T) {
 			refused(t, err, "--force")
 			_, err = s.recover(RecoverConfig{Void: []uint64{seq}, Force: true})
 		}
-		must(t, err)
+		testaid.Check(t, err)
 
 		var voided []uint64
 		w, err := history.Walk(s.open("data"), nil, history.Options{})
-		must(t, err)
-		must(t, w.Run(t.Context(), func(a *state.Applied) bool {
+		testaid.Check(t, err)
+		testaid.Check(t, w.Run(t.Context(), func(a *state.Applied) bool {
 			if refusal := a.Reply.Rejection(); a.Command.Voided && refusal != nil && refusal.Code == protocol.CodeVoided {
 				voided = append(voided, a.Reply.Seq)
 			}

@@ -40,7 +40,7 @@ func TestUnreadableInputIsNamedAndChangesNothing(t *testing.T) {
 		request := must(http.NewRequestWithContext(t.Context(), http.MethodPost, x.Nodes[1].URL+"/v1/commands", strings.NewReader(c.input)))(t)
 		request.Header = http.Header{"Content-Type": {"application/json"}, "Expect": {"100-continue"}}
 		response, err := http.DefaultClient.Do(request)
-		check(t, err)
+		testaid.Check(t, err)
 		if wantText(t, string(must(io.ReadAll(response.Body))(t)), c.says); response.StatusCode != c.status {
 			t.Errorf("%.60s: HTTP status %d, want %d", c.input, response.StatusCode, c.status)
 		}
@@ -60,7 +60,7 @@ func TestUnreadableInputIsNamedAndChangesNothing(t *testing.T) {
 
 func fingerprints(t *testing.T, dir string) map[string][32]byte {
 	files := map[string][32]byte{}
-	check(t, filepath.WalkDir(dir, func(path string, entry fs.DirEntry, err error) error {
+	testaid.Check(t, filepath.WalkDir(dir, func(path string, entry fs.DirEntry, err error) error {
 		if err == nil && !entry.IsDir() {
 			files[path] = sha256.Sum256(must(os.ReadFile(path))(t))
 		}
@@ -73,7 +73,7 @@ func TestServeRefusesAWrongDirectoryOrPortAndChangesNothing(t *testing.T) {
 	x := startExchange(t)
 	x.send(market)
 	stopped, running := x.Nodes[0], x.Nodes[1]
-	check(t, stopped.Stop())
+	testaid.Check(t, stopped.Stop())
 	notes := filepath.Dir(writeFile(t, "someone's notes"))
 	for _, c := range []struct{ id, dir, listen, says string }{
 		{"n1", notes, "127.0.0.1:0", "not a Strikebook data directory"},
@@ -91,7 +91,7 @@ func TestServeRefusesAWrongDirectoryOrPortAndChangesNothing(t *testing.T) {
 			t.Errorf("%+v: files changed", c)
 		}
 	}
-	check(t, stopped.Start())
+	testaid.Check(t, stopped.Start())
 	x.stopAndVerify()
 }
 
@@ -101,14 +101,14 @@ func TestANodeWithAnotherClustersDirectoryIsKeptOut(t *testing.T) {
 	other := must(local.Start(t.Context(), local.Config{Program: testaid.Program(t, "core")}))(t)
 	defer other.Close()
 	must(other.Agree(t.Context()))(t)
-	check(t, other.Stop())
+	testaid.Check(t, other.Stop())
 
 	node, before := x.Nodes[0], x.agree()
-	check(t, node.Stop())
+	testaid.Check(t, node.Stop())
 	own := node.Dir
 	node.Dir = other.Nodes[0].Dir
-	check(t, os.Remove(node.Log))
-	check(t, node.Start())
+	testaid.Check(t, os.Remove(node.Log))
+	testaid.Check(t, node.Start())
 	testaid.Eventually(t, "the node says that its directory is wrong", func() bool {
 		return strings.Contains(string(must(os.ReadFile(node.Log))(t)), "directory")
 	})
@@ -117,7 +117,7 @@ func TestANodeWithAnotherClustersDirectoryIsKeptOut(t *testing.T) {
 	}
 	node.Kill()
 	node.Dir = own
-	check(t, node.Start())
+	testaid.Check(t, node.Start())
 	if after := x.agree(); after.Hash != before.Hash || after.Cluster != before.Cluster {
 		t.Errorf("the cluster went from %+v to %+v", before, after)
 	}
@@ -144,7 +144,7 @@ func TestWithoutAQuorumSendSaysSoAndNothingIsApplied(t *testing.T) {
 		t.Errorf("core status gave %+v", r)
 	}
 	wantText(t, x.core("book", call45, "--stale"), "2.20")
-	check(t, x.Found(t.Context(), x.Nodes[:2]...))
+	testaid.Check(t, x.Found(t.Context(), x.Nodes[:2]...))
 	if after := x.agree(); after.Seq != before.Seq {
 		t.Errorf("the seq went from %d to %d", before.Seq, after.Seq)
 	}

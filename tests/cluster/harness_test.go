@@ -22,15 +22,8 @@ var patient = "--timeout=" + testaid.Patience.String()
 func must[T any](value T, err error) func(*testing.T) T {
 	return func(t *testing.T) T {
 		t.Helper()
-		check(t, err)
+		testaid.Check(t, err)
 		return value
-	}
-}
-
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
 	}
 }
 
@@ -53,7 +46,7 @@ func decode[T any](t *testing.T, text string) (value T) {
 
 func writeFile(t *testing.T, text string) string {
 	path := filepath.Join(t.TempDir(), "commands.jsonl")
-	check(t, os.WriteFile(path, []byte(text), 0o600))
+	testaid.Check(t, os.WriteFile(path, []byte(text), 0o600))
 	return path
 }
 
@@ -72,7 +65,7 @@ func startExchange(t *testing.T, flags ...string) exchange {
 				t.Logf("the log of %s ends:\n%s", node.ID, log[max(len(log)-3000, 0):])
 			}
 		}
-		check(t, cluster.Close())
+		testaid.Check(t, cluster.Close())
 	})
 	return exchange{cluster, t}
 }
@@ -109,14 +102,14 @@ func (x exchange) agree() protocol.Status { return must(x.Agree(x.t.Context()))(
 // powerCut kills all the nodes at once, and starts them again.
 func (x exchange) powerCut() {
 	x.Kill()
-	check(x.t, x.Found(x.t.Context(), x.Nodes...))
+	testaid.Check(x.t, x.Found(x.t.Context(), x.Nodes...))
 }
 
 // stopAndVerify checks that each directory replays, from seq 1, to the hash of the live cluster.
 func (x exchange) stopAndVerify() {
 	x.t.Helper()
 	live := x.agree()
-	check(x.t, x.Stop())
+	testaid.Check(x.t, x.Stop())
 	for _, node := range x.Nodes {
 		type verdict struct {
 			OK       bool
@@ -142,7 +135,7 @@ type job struct {
 func startJob(t *testing.T, args ...string) *job {
 	j := &job{Cmd: exec.CommandContext(t.Context(), testaid.Program(t, "core"), args...), t: t}
 	j.stdout, j.Stderr = bufio.NewReader(must(j.StdoutPipe())(t)), &j.stderr
-	check(t, j.Start())
+	testaid.Check(t, j.Start())
 	t.Cleanup(func() { _ = j.Wait() })
 	return j
 }

@@ -120,7 +120,7 @@ func TestANodeThatMissedSeveralSnapshotsCatchesUpWithAllOfHistory(t *testing.T) 
 			x.core("snapshot", node.ID)
 		}
 	}
-	check(t, absent.Start())
+	testaid.Check(t, absent.Start())
 	if status := must(x.Agree(t.Context()))(t)[slices.Index(x.Nodes, absent)]; status.SnapshotSeq == 0 {
 		t.Error("it caught up without a snapshot, so this test shows nothing")
 	}

@@ -58,7 +58,7 @@ func TestADayIsAppliedExactlyOnceThoughTheLeaderIsKilledTwice(t *testing.T) {
 		leader := x.leader()
 		leader.Kill()
 		printed += sender.read(2000)
-		check(t, leader.Start())
+		testaid.Check(t, leader.Start())
 	}
 	printed += sender.finish(0)
 	x.stopAndVerify()
@@ -84,7 +84,7 @@ func TestAnInterruptedSendGoesOnWhereItsStreamStopped(t *testing.T) {
 	path := writeFile(t, file)
 	sender := startJob(t, "send", path, x.Flag(), patient)
 	sender.read(1000)
-	check(t, sender.Process.Signal(os.Interrupt))
+	testaid.Check(t, sender.Process.Signal(os.Interrupt))
 	sender.finish(1)
 	advice := regexp.MustCompile(`--stream "(.+)"`).FindStringSubmatch(sender.stderr.String())
 	if advice == nil {
@@ -110,11 +110,11 @@ func TestAnInterruptedSendGoesOnWhereItsStreamStopped(t *testing.T) {
 func TestSendFinishesItsFileWhenNobodyReadsTheEvents(t *testing.T) {
 	x := startExchange(t)
 	reader, writer, err := os.Pipe()
-	check(t, errors.Join(err, reader.Close()))
+	testaid.Check(t, errors.Join(err, reader.Close()))
 	defer writer.Close()
 	sender := exec.CommandContext(t.Context(), testaid.Program(t, "core"), "send", writeFile(t, strings.Repeat(market, 2000)), x.Flag(), patient)
 	sender.Stdout = writer
-	check(t, sender.Run())
+	testaid.Check(t, sender.Run())
 	if seq := x.agree().Seq; seq != 8000 {
 		t.Errorf("%d of 8,000 commands were applied", seq)
 	}

@@ -41,9 +41,9 @@ func TestWatchMissesAndRepeatsNothingWhileItsNodesDie(t *testing.T) {
 			t.Fatalf("watch printed\n%sand send\n%s", seen, sent)
 		}
 		x.Nodes[round].Kill()
-		check(t, x.Found(t.Context(), x.Nodes[round]))
+		testaid.Check(t, x.Found(t.Context(), x.Nodes[round]))
 	}
-	check(t, watcher.Process.Signal(os.Interrupt))
+	testaid.Check(t, watcher.Process.Signal(os.Interrupt))
 	if rest := watcher.finish(0); rest != "" {
 		t.Errorf("watch went on with\n%s", rest)
 	}
@@ -55,7 +55,7 @@ func TestOneNodeAloneTradesAndClosesCleanly(t *testing.T) {
 	node := startJob(t, "serve", "--id=solo", "--data", dir, "--listen=127.0.0.1:0", "--raft=127.0.0.1:0", "--bootstrap=solo", "--json")
 	url := decode[struct{ URL string }](t, node.read(1)).URL
 	wantText(t, testaid.Output(t, market+order(`"price":"2.20"`), "core", "send", "-", "--cluster", url, patient), "BRK 1 buys from MM1")
-	check(t, node.Process.Signal(syscall.SIGTERM))
+	testaid.Check(t, node.Process.Signal(syscall.SIGTERM))
 	node.finish(0)
 	wantText(t, testaid.Output(t, "", "replay", "verify", dir, "--json"), `"ok":true,"seq":5,`)
 }
@@ -74,7 +74,7 @@ func TestTheDemoEndsInAJournalThatVerifiesAndThatDevReopens(t *testing.T) {
 	dev := startJob(t, "dev", "--data", dir, "--port=0", "--json")
 	info := decode[demo.DevInfo](t, dev.read(1))
 	wantText(t, testaid.Output(t, "", "core", "orders", "BRK", "--cluster", info.Cluster, patient), "January 50/55 call")
-	check(t, dev.Process.Signal(os.Interrupt))
+	testaid.Check(t, dev.Process.Signal(os.Interrupt))
 	dev.finish(0)
 }
 
@@ -84,8 +84,8 @@ func TestKillingDevLeavesNoNodeAndNoScratchDirectory(t *testing.T) {
 	info := decode[demo.DevInfo](t, dev.read(1))
 	watcher := startJob(t, "watch", "--kind=trade", "--cluster", info.Cluster, patient)
 	wantText(t, watcher.read(1), "SIM")
-	check(t, syscall.Kill(info.Nodes[0].PID, syscall.SIGSTOP))
-	check(t, dev.Process.Kill())
+	testaid.Check(t, syscall.Kill(info.Nodes[0].PID, syscall.SIGSTOP))
+	testaid.Check(t, dev.Process.Kill())
 	testaid.Eventually(t, "the nodes and their directory are gone", func() bool {
 		for _, node := range info.Nodes {
 			// A dead process may linger unreaped, but it does not listen.

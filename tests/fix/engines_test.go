@@ -57,14 +57,14 @@ func TestQuickFIXCppTradesASpreadAndMissesNoFillAfterARefusedLogon(t *testing.T)
 		t.Fatalf("%v\n%s", err, out)
 	}
 	front, err := net.Listen("tcp", "127.0.0.1:0")
-	must(t, err)
+	testaid.Check(t, err)
 	defer front.Close()
-	must(t, os.WriteFile(settings, fmt.Appendf(nil, cppSettings, dictionaryPath, front.Addr().(*net.TCPAddr).Port), 0o600))
+	testaid.Check(t, os.WriteFile(settings, fmt.Appendf(nil, cppSettings, dictionaryPath, front.Addr().(*net.TCPAddr).Port), 0o600))
 	ctx, cancel := context.WithTimeout(t.Context(), testaid.Patience)
 	cpp := exec.CommandContext(ctx, program, settings, symbols.Replace("$C45"), symbols.Replace("$C50"))
 	stdout, err := cpp.StdoutPipe()
-	must(t, err)
-	must(t, cpp.Start())
+	testaid.Check(t, err)
+	testaid.Check(t, cpp.Start())
 	defer cpp.Wait() //nolint:errcheck // what it printed is the result
 	defer cancel()
 	lines := bufio.NewScanner(stdout)
@@ -80,7 +80,7 @@ func TestQuickFIXCppTradesASpreadAndMissesNoFillAfterARefusedLogon(t *testing.T)
 
 	firm := relayNext(t, front, v.fix)
 	expect("logon", "35=8|150=0|442=3|44=1.10")
-	must(t, firm.CloseWrite()) // the engine hangs up, but the node is not told
+	testaid.Check(t, firm.CloseWrite()) // the engine hangs up, but the node is not told
 	v.do(`{"type":"complex","firm":"RET","id":"x","origin":"customer","qty":3,"price":"-1.10","legs":[{"symbol":"$C45","side":"sell"},{"symbol":"$C50","side":"buy"}]}`)
 	relayNext(t, front, startOutsider(t))
 	relayNext(t, front, v.fix)
@@ -90,11 +90,11 @@ func TestQuickFIXCppTradesASpreadAndMissesNoFillAfterARefusedLogon(t *testing.T)
 // relayNext joins the next connection to a node. It passes on a close by the
 // node, and none by the firm.
 func relayNext(t *testing.T, front net.Listener, address string) *net.TCPConn {
-	must(t, front.(*net.TCPListener).SetDeadline(time.Now().Add(testaid.Patience)))
+	testaid.Check(t, front.(*net.TCPListener).SetDeadline(time.Now().Add(testaid.Patience)))
 	firm, err := front.(*net.TCPListener).AcceptTCP()
-	must(t, err)
+	testaid.Check(t, err)
 	node, err := net.Dial("tcp", address)
-	must(t, err)
+	testaid.Check(t, err)
 	t.Cleanup(func() { firm.Close(); node.Close() })
 	go io.Copy(node, firm) //nolint:errcheck // either end may go
 	go func() {
@@ -108,7 +108,7 @@ func relayNext(t *testing.T, front net.Listener, address string) *net.TCPConn {
 func startOutsider(t *testing.T) string {
 	node, err := server.Start(server.Config{ID: "n9", Data: t.TempDir(), Listen: "127.0.0.1:0", Raft: "127.0.0.1:0", FIX: "127.0.0.1:0",
 		WaitToJoin: true, Log: slog.New(slog.DiscardHandler)})
-	must(t, err)
+	testaid.Check(t, err)
 	t.Cleanup(func() { node.Close() })
 	return node.FIXAddress()
 }

@@ -14,7 +14,7 @@ import (
 // roles returns the leader first.
 func roles(t *testing.T, cluster *local.Cluster) []*local.Node {
 	leader, err := cluster.Leader(t.Context())
-	must(t, err)
+	testaid.Check(t, err)
 	return append([]*local.Node{leader}, slices.DeleteFunc(cluster.Running(), func(n *local.Node) bool { return n == leader })...)
 }
 
@@ -98,7 +98,7 @@ func TestCancelOnDisconnectWorksWhenTheNodeDies(t *testing.T) {
 	// With all nodes killed at once, each clears up after itself.
 	enter(v.peerAt(nodes[1].FIX, "BRK-2").logOn("|9001=Y"), "two")
 	cluster.Kill()
-	must(t, cluster.Found(t.Context(), cluster.Nodes...))
+	testaid.Check(t, cluster.Found(t.Context(), cluster.Nodes...))
 	v.awaitLive("BRK", "one two")
 }
 
@@ -125,7 +125,7 @@ func TestAGTCFillReachesItsFirmAfterPruningAndARestore(t *testing.T) {
 	core := func(args ...string) {
 		t.Helper()
 		_, err := cluster.Core(t.Context(), args...)
-		must(t, err)
+		testaid.Check(t, err)
 	}
 	p := v.peer("BRK").logOn("")
 	p.send("35=D|11=a|59=1|" + restingBuy)
@@ -145,9 +145,9 @@ func TestAGTCFillReachesItsFirmAfterPruningAndARestore(t *testing.T) {
 	core("prune", "--backup", backup, cluster.Flag())
 	cluster.Kill()
 	heir, err := cluster.Add()
-	must(t, err)
+	testaid.Check(t, err)
 	core("restore", "--from", backup, "--data", heir.Dir)
-	must(t, cluster.Found(t.Context(), heir))
+	testaid.Check(t, cluster.Found(t.Context(), heir))
 	v.connect(client.Config{URLs: []string{heir.URL}})
 
 	p.next++ // an order that the old cluster may have taken after the backup
@@ -161,7 +161,7 @@ func TestAGTCFillReachesItsFirmAfterPruningAndARestore(t *testing.T) {
 	v.do(marketSell)
 	p.expect("150=F|11=b|14=4|17=~2.|37=" + order)
 
-	must(t, heir.Stop())
+	testaid.Check(t, heir.Stop())
 	events := testaid.Output(t, "", "replay", "events", backup, "--json")
 	if again := testaid.Output(t, testaid.Output(t, "", "replay", "export", backup), "replay", "run", "-", "--json"); again != events {
 		t.Errorf("the export replays to other events:\n%s\nwant:\n%s", again, events)

@@ -30,7 +30,7 @@ func (v *venue) engine(config initiator.Config) *engine {
 	config.Receive = func(m initiator.Message) { e.inbox <- m }
 	var err error
 	e.Session, err = initiator.Start(config)
-	must(v.T, err)
+	testaid.Check(v.T, err)
 	v.Cleanup(func() {
 		for _, problem := range e.Problems() {
 			v.Errorf("the engine of %s complained: %s", config.Sender, problem)
@@ -53,7 +53,7 @@ func (e *engine) await() *engine {
 
 func (e *engine) send(text string) {
 	e.Helper()
-	must(e.T, e.Send(initiator.Parse(symbols.Replace(text))))
+	testaid.Check(e.T, e.Send(initiator.Parse(symbols.Replace(text))))
 }
 
 // expect matches the next messages, and returns the last.
@@ -95,7 +95,7 @@ func (v *venue) peerAt(address, sender string) *peer {
 // dial makes a new connection, and leaves any old one as it is.
 func (p *peer) dial(address string) *peer {
 	conn, err := net.Dial("tcp", address)
-	must(p.T, err)
+	testaid.Check(p.T, err)
 	p.Cleanup(func() { conn.Close() })
 	return &peer{T: p.T, sender: p.sender, conn: conn, frames: fixmsg.NewFrames(conn), next: p.next}
 }
@@ -128,11 +128,11 @@ func (p *peer) frame(text string) []byte {
 func (p *peer) send(text string) {
 	p.Helper()
 	_, err := p.conn.Write(p.frame(text))
-	must(p.T, err)
+	testaid.Check(p.T, err)
 }
 
 func (p *peer) read() (initiator.Message, error) {
-	must(p.T, p.conn.SetReadDeadline(time.Now().Add(testaid.Patience)))
+	testaid.Check(p.T, p.conn.SetReadDeadline(time.Now().Add(testaid.Patience)))
 	frame, err := p.frames.Next(1 << 20)
 	return initiator.Parse(string(frame)), err
 }

@@ -25,9 +25,9 @@ func TestASessionIsHeldToItsCredentialOverTLS(t *testing.T) {
 	}
 	keys, ca := filepath.Join(dir, provision.CredentialsFile), filepath.Join(dir, provision.CAFile)
 	trader, err := access.Add(keys, access.Credential{Name: "desk", Roles: []access.Role{access.Trader}, Firms: []string{"BRK"}, Origins: []string{"customer"}})
-	must(t, err)
+	testaid.Check(t, err)
 	watcher, err := access.Add(keys, access.Credential{Name: "risk", Firms: []string{"BRK"}})
-	must(t, err)
+	testaid.Check(t, err)
 	v, node := startNode(t, func(c *server.Config) {
 		c.Credentials, c.TLSCA, c.TLSCert, c.TLSKey = keys, ca, filepath.Join(dir, "n1/cert.pem"), filepath.Join(dir, "n1/key.pem")
 	})
@@ -67,7 +67,7 @@ func TestASessionIsHeldToItsCredentialOverTLS(t *testing.T) {
 	brk.expect("35=j|380=6|379=a|58=~not for origin market_maker", "35=9|102=1", "150=0")
 	copies.expect("150=0|11=c")
 
-	must(t, access.Revoke(keys, "risk"))
+	testaid.Check(t, access.Revoke(keys, "risk"))
 	copies.expect("35=5|58=~was revoked")
 	brk.expectNoMore()
 }

@@ -197,7 +197,7 @@ func TestAGarbledOrOversizedPeerLosesOnlyItsOwnConnection(t *testing.T) {
 	} {
 		for _, p := range []*peer{v.peer("RET"), v.peer(fmt.Sprint("RET-", i)).logOn("")} {
 			_, err := p.conn.Write(bad)
-			must(t, err)
+			testaid.Check(t, err)
 			p.expect("35=5|58=~garbled message")
 			p.expectClosed()
 		}
@@ -212,10 +212,10 @@ func TestASlowPeerLosesOnlyItsOwnConnectionAndNoReport(t *testing.T) {
 	})
 	mute := v.peer("RET")
 	_, err := mute.conn.Write(onWire("8=FIX.4.4|9=70|35=A|"))
-	must(t, err)
+	testaid.Check(t, err)
 
 	slow := v.peer("BRK").logOn("|9001=Y")
-	must(t, slow.conn.(*net.TCPConn).SetReadBuffer(4096))
+	testaid.Check(t, slow.conn.(*net.TCPConn).SetReadBuffer(4096))
 	slow.send("35=D|11=a|" + restingBuy)
 	v.awaitLive("BRK", "a")
 	// It asks for answers and reads none, until the node stops waiting for it.
@@ -256,6 +256,6 @@ func TestAnIdleSessionWritesOnlyItsHeartbeatsAndAnEndedOneNothing(t *testing.T) 
 	}
 
 	p = p.dial(v.fix).logOn("")
-	must(t, node.Close())
+	testaid.Check(t, node.Close())
 	p.expect("35=5|58=~this node is stopping")
 }

@@ -42,7 +42,7 @@ func startNode(t *testing.T, adjust ...func(*server.Config)) (*venue, *server.Se
 		change(&config)
 	}
 	node, err := server.Start(config)
-	must(t, err)
+	testaid.Check(t, err)
 	t.Cleanup(func() { node.Close() })
 	if config.Credentials != "" {
 		return &venue{T: t, fix: node.FIXAddress()}, node
@@ -55,7 +55,7 @@ func startCluster(t *testing.T, config local.Config) (*venue, *local.Cluster) {
 	t.Parallel()
 	config.Program = testaid.Program(t, "core")
 	cluster, err := local.Start(t.Context(), config)
-	must(t, err)
+	testaid.Check(t, err)
 	t.Cleanup(func() { cluster.Close() })
 	return openVenue(t, cluster.Nodes[0].FIX, client.Config{URLs: local.URLs(cluster.Nodes)}), cluster
 }
@@ -65,7 +65,7 @@ func openVenue(t *testing.T, fix string, config client.Config) *venue {
 	v.connect(config)
 	for _, command := range sample.Market(time.Now()) {
 		_, err := v.operator.Send(t.Context(), command.Body)
-		must(t, err)
+		testaid.Check(t, err)
 	}
 	return v
 }
@@ -73,7 +73,7 @@ func openVenue(t *testing.T, fix string, config client.Config) *venue {
 func (v *venue) connect(config client.Config) {
 	config.Timeout = testaid.Patience
 	operator, err := client.New(config)
-	must(v.T, err)
+	testaid.Check(v.T, err)
 	v.Cleanup(operator.Close)
 	v.operator = operator
 }
@@ -82,9 +82,9 @@ func (v *venue) connect(config client.Config) {
 func (v *venue) do(text string) protocol.Reply {
 	v.Helper()
 	var c protocol.Command
-	must(v.T, c.UnmarshalJSON([]byte(symbols.Replace(text))))
+	testaid.Check(v.T, c.UnmarshalJSON([]byte(symbols.Replace(text))))
 	reply, err := v.operator.Send(v.Context(), c.Body)
-	must(v.T, err)
+	testaid.Check(v.T, err)
 	if refusal := reply.Rejection(); refusal != nil {
 		v.Fatalf("%s: %s", text, refusal.Message)
 	}
@@ -96,7 +96,7 @@ func (v *venue) live(firm string) string {
 	v.Helper()
 	var ids []string
 	for page, err := range v.operator.Orders(v.Context(), protocol.OrdersQuery{Firm: firm, Quotes: true}) {
-		must(v.T, err)
+		testaid.Check(v.T, err)
 		for _, o := range page.Orders {
 			ids = append(ids, o.ID)
 		}
@@ -107,13 +107,6 @@ func (v *venue) live(firm string) string {
 func (v *venue) awaitLive(firm, want string) {
 	v.Helper()
 	testaid.Eventually(v.T, "the live orders of "+firm+" are ["+want+"]", func() bool { return v.live(firm) == want })
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
 }
 
 // match fails unless the message has the wanted fields, in any order. An empty

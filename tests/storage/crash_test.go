@@ -13,6 +13,8 @@ import (
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/cockroachdb/pebble/v2/vfs/errorfs"
+
+	"strikebook/internal/testaid"
 )
 
 var rounds = flag.Int("rounds", 1, "how many random crashes to try at each write, and how many times more places to damage in each file")
@@ -64,8 +66,8 @@ func TestACrashAtAnyWriteOrSyncLosesNothingThatWasPromised(t *testing.T) {
 			}
 			return nil
 		}
-		must(t, work.do(beforeEachWrite(work.before, hook), acknowledged.Store))
-		must(t, hook(errorfs.Op{Path: "nothing, at the end"}))
+		testaid.Check(t, work.do(beforeEachWrite(work.before, hook), acknowledged.Store))
+		testaid.Check(t, hook(errorfs.Op{Path: "nothing, at the end"}))
 		for i, c := range crashes {
 			if err := work.after(c.disk, c.acknowledged); err != nil {
 				t.Fatalf("crash %d, %s, with seq %d promised: %v\n%s", i, c.where, c.acknowledged, err, c.disk)

@@ -13,6 +13,7 @@ import (
 
 	"strikebook/internal/durable"
 	"strikebook/internal/history"
+	"strikebook/internal/testaid"
 	"strikebook/snapshots"
 )
 
@@ -24,7 +25,7 @@ type damage struct {
 
 func filesUnder(t *testing.T, disk vfs.FS, dir string) (paths []string) {
 	names, err := disk.List(dir)
-	must(t, err)
+	testaid.Check(t, err)
 	for _, name := range slices.Sorted(slices.Values(names)) {
 		path := disk.PathJoin(dir, name)
 		if info, err := disk.Stat(path); err == nil && info.IsDir() {
@@ -42,11 +43,11 @@ func damages(t *testing.T, disk *vfs.MemFS, dir string) iter.Seq[damage] {
 	return func(yield func(damage) bool) {
 		for _, path := range filesUnder(t, disk, dir) {
 			data, err := durable.ReadFile(disk, path, 1<<30)
-			must(t, err)
+			testaid.Check(t, err)
 			harmed := func(how string, data []byte) bool {
 				d := damage{path, how, keeping(disk, 100, 0)}
-				if must(t, d.disk.Remove(path)); data != nil {
-					must(t, durable.WriteFile(d.disk, path, data))
+				if testaid.Check(t, d.disk.Remove(path)); data != nil {
+					testaid.Check(t, durable.WriteFile(d.disk, path, data))
 				}
 				return yield(d)
 			}
@@ -100,7 +101,7 @@ func (o outcomes) expect(t *testing.T, seen, unseen []string) {
 // killedNode returns the disk of a node that has tables, a WAL and snapshots, as SIGKILL leaves it.
 func killedNode(t *testing.T, tr *truth) (killed *vfs.MemFS) {
 	disk := tr.upTo(t, 6)
-	must(t, tr.run(disk, func(n *node) error {
+	testaid.Check(t, tr.run(disk, func(n *node) error {
 		err := n.follow(lastIndex, unheard)
 		killed = keeping(disk, 100, 0)
 		return err
@@ -137,8 +138,8 @@ func TestDamageToANodesFileIsSeenFromOutside(t *testing.T) {
 func TestANodeWithoutTheSnapshotThatItsHistoryBeginsFromIsRefused(t *testing.T) {
 	tr := newTruth(t)
 	disk := tr.upTo(t, 8)
-	must(t, tr.run(disk, func(n *node) error { return n.store.Prune(7) }))
-	must(t, durable.WriteFile(disk, snapshots.In(disk, dataDir).Path(7), []byte("damaged")))
+	testaid.Check(t, tr.run(disk, func(n *node) error { return n.store.Prune(7) }))
+	testaid.Check(t, durable.WriteFile(disk, snapshots.In(disk, dataDir).Path(7), []byte("damaged")))
 	if err := tr.resumes(disk, 70, 61); err == nil || !strings.Contains(err.Error(), "/data/snapshots has no sound snapshot") || !remedies.MatchString(err.Error()) {
 		t.Error(err)
 	}
@@ -148,7 +149,7 @@ func TestDamageToABackupFailsVerifyAndGivesTheRightRestoreOrARefusal(t *testing.
 	t.Parallel()
 	tr, disk, seen := newTruth(t), vfs.NewCrashableMem(), outcomes{}
 	tr.backUpTo(t, disk, 5)
-	must(t, backUp(disk, tr))
+	testaid.Check(t, backUp(disk, tr))
 	for d := range damages(t, disk, backupDir) {
 		_, err := tr.checkPath(d.disk, backupDir, lastSeq)
 		if (outcomes{}).judge(t, d, err); err == nil && strings.Count(d.path, "/") > 2 {
@@ -167,11 +168,11 @@ func TestDamageToABackupFailsVerifyAndGivesTheRightRestoreOrARefusal(t *testing.
 func TestWhatComesBeforeADamagedSegmentCanStillBeRestored(t *testing.T) {
 	tr, disk := newTruth(t), vfs.NewMem()
 	tr.backUpTo(t, disk, 5)
-	must(t, backUp(disk, tr))
-	must(t, disk.Remove(filesUnder(t, disk, disk.PathJoin(backupDir, history.SegmentsDir))[1]))
+	testaid.Check(t, backUp(disk, tr))
+	testaid.Check(t, disk.Remove(filesUnder(t, disk, disk.PathJoin(backupDir, history.SegmentsDir))[1]))
 	if err := restore(disk, "120"); err == nil || !strings.Contains(err.Error(), "go no further than seq 40") {
 		t.Fatal(err)
 	}
-	must(t, restore(disk, "40"))
-	must(t, tr.inNewEpoch(disk, 40))
+	testaid.Check(t, restore(disk, "40"))
+	testaid.Check(t, tr.inNewEpoch(disk, 40))
 }

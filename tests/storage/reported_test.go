@@ -36,13 +36,13 @@ type alone struct {
 func startAlone(t *testing.T, disk vfs.FS) *alone {
 	t.Helper()
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	must(t, err)
+	testaid.Check(t, err)
 	const address = "127.0.0.1:1" // it has no peer to call it
 	n, err := raftfsm.Start(raftfsm.Config{
 		ID: "n1", FS: disk, Dir: dataDir, Bootstrap: map[string]string{"n1": address}, TrailingEntries: 1,
 		Peers: peer.New(peer.Config{Listener: listener, Advertise: address}),
 	})
-	must(t, err)
+	testaid.Check(t, err)
 	t.Cleanup(func() { _ = n.Close() })
 	testaid.Eventually(t, "the node is ready", func() bool { return n.Ready() == nil })
 	return &alone{Node: n, t: t, flow: flow.New(flow.Config{Seed: 1})}
@@ -62,16 +62,16 @@ func (a *alone) trade(commands int) (seq uint64, err error) {
 
 func (a *alone) tradeAndSnapshot() {
 	_, err := a.trade(20)
-	must(a.t, err)
+	testaid.Check(a.t, err)
 	_, err = a.Snapshot(a.t.Context())
-	must(a.t, err)
+	testaid.Check(a.t, err)
 }
 
 // holds checks that the node's history replays from seq 1 and passes through a status.
 func (a *alone) holds(was protocol.Status) {
 	a.t.Helper()
 	report, err := history.Verify(a.t.Context(), a.History(), history.VerifyOptions{})
-	must(a.t, err)
+	testaid.Check(a.t, err)
 	e, found, err := history.Locate(a.History(), history.AtSeq(was.Seq))
 	if !found || report.Commands != report.End.Seq || e.Record.Hash.String() != was.Hash || a.Status().Seq < was.Seq {
 		a.t.Fatalf("after seq %d it holds %+v: %v", was.Seq, report, err)
@@ -86,14 +86,14 @@ func TestTheFilesThatAKilledNodeLeftDoNotStopItsNextCommand(t *testing.T) {
 		was := n.Status()
 		n.holds(was)
 		disk = keeping(disk, 100, 0)
-		must(t, n.Close())
+		testaid.Check(t, n.Close())
 		// As if it died while writing each of the files that it will write next.
 		next := snapshots.In(disk, dataDir).Path(was.Index + 21)
 		for _, path := range []string{next + ".1", "/data/identity.json", "/data/high-water"} {
 			f, err := durable.Create(disk, path)
-			must(t, err)
+			testaid.Check(t, err)
 			_, err = io.WriteString(f, "unfinished")
-			must(t, err)
+			testaid.Check(t, err)
 		}
 	}
 }
@@ -105,11 +105,11 @@ func TestWithTheNewestSnapshotDamagedAllThatFollowsTheOlderOneIsReplayed(t *test
 		n.tradeAndSnapshot()
 		n.tradeAndSnapshot() // Raft now forgets all but the last entry
 		was := n.Status()
-		must(t, n.Close())
+		testaid.Check(t, n.Close())
 		for _, path := range filesUnder(t, disk, "/data/snapshots")[2-damaged:] {
 			data, _ := durable.ReadFile(disk, path, 1<<20)
 			data[len(data)-20]++
-			must(t, durable.WriteFile(disk, path, data))
+			testaid.Check(t, durable.WriteFile(disk, path, data))
 		}
 		n = startAlone(t, disk)
 		n.holds(was)
@@ -128,7 +128,7 @@ func TestANodeWhoseDiskFillsStopsWithTheCauseAndKeepsAllThatItAcknowledged(t *te
 		return nil
 	}))
 	_, err := n.trade(20)
-	must(t, err)
+	testaid.Check(t, err)
 	was := n.Status()
 	full.Store(true)
 	if seq, err := n.trade(1); err == nil {
@@ -146,7 +146,7 @@ func TestRestoringALargeBackupReadsItAFewTimesAndSyncsSeldom(t *testing.T) {
 	for range 10 {
 		source.Trade(entries/10, 3)
 		source.TakeSnapshot()
-		must(t, backUp(disk, source))
+		testaid.Check(t, backUp(disk, source))
 	}
 	var reads, syncs atomic.Int64
 	counted := errorfs.Wrap(disk, errorfs.InjectorFunc(func(op errorfs.Op) error {
@@ -159,15 +159,15 @@ func TestRestoringALargeBackupReadsItAFewTimesAndSyncsSeldom(t *testing.T) {
 	}))
 	verify := func(path string) history.Report {
 		src, err := history.Open(counted, path)
-		must(t, err)
+		testaid.Check(t, err)
 		defer src.Close()
 		report, err := history.Verify(context.Background(), src, history.VerifyOptions{})
-		must(t, err)
+		testaid.Check(t, err)
 		return report
 	}
 	verify(backupDir)
 	replayReads := reads.Swap(0)
-	must(t, restore(counted, "30000"))
+	testaid.Check(t, restore(counted, "30000"))
 	if reads.Load() > 3*replayReads || syncs.Load() > entries/50 || verify(dataDir).End.Hash != source.Machine.Hash() {
 		t.Errorf("%d reads where a replay takes %d, and %d syncs", reads.Load(), replayReads, syncs.Load())
 	}

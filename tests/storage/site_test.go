@@ -30,7 +30,7 @@ type site struct {
 
 func newSite(t *testing.T) site {
 	c, err := local.New(local.Config{Program: testaid.Program(t, "core"), Scratch: t.TempDir()})
-	must(t, err)
+	testaid.Check(t, err)
 	t.Cleanup(func() { _ = c.Close() })
 	return site{c, t}
 }
@@ -38,7 +38,7 @@ func newSite(t *testing.T) site {
 // core runs a verb with --json, and reads its answer into out.
 func (s site) core(out any, args ...string) {
 	s.t.Helper()
-	must(s.t, json.Unmarshal([]byte(testaid.Output(s.t, "", "core", append(args, "--json")...)), out))
+	testaid.Check(s.t, json.Unmarshal([]byte(testaid.Output(s.t, "", "core", append(args, "--json")...)), out))
 }
 
 func (s site) refuses(want string, args ...string) {
@@ -54,22 +54,22 @@ func (s site) trade(f *flow.Flow, commands int) (seq uint64) {
 	defer c.Close()
 	stream := c.NewStream(client.StreamConfig{})
 	for range commands {
-		must(s.t, stream.Send(s.t.Context(), f.Next().Command, func(r protocol.Reply) { seq = r.Seq }))
+		testaid.Check(s.t, stream.Send(s.t.Context(), f.Next().Command, func(r protocol.Reply) { seq = r.Seq }))
 	}
-	must(s.t, stream.Flush(s.t.Context()))
+	testaid.Check(s.t, stream.Flush(s.t.Context()))
 	return seq
 }
 
 // follow keeps a backup in dir until the result is called.
 func (s site) follow(dir string) (stop func()) {
 	w, err := backup.Open(nil, dir)
-	must(s.t, err)
+	testaid.Check(s.t, err)
 	c, done := s.Client(), make(chan error)
 	ctx, cancel := context.WithCancel(s.t.Context())
 	go func() { done <- w.Follow(ctx, c, slog.New(slog.DiscardHandler)) }()
 	return func() {
 		cancel()
-		must(s.t, errors.Join(<-done, w.Close()))
+		testaid.Check(s.t, errors.Join(<-done, w.Close()))
 		c.Close()
 	}
 }
@@ -78,7 +78,7 @@ func (s site) follow(dir string) (stop func()) {
 func (s site) turnsAway(stranger *local.Node) {
 	ctx, c := s.t.Context(), s.Client()
 	defer c.Close()
-	must(s.t, stranger.Start())
+	testaid.Check(s.t, stranger.Start())
 	testaid.Eventually(s.t, "the stranger answers", func() bool { _, err := stranger.Status(ctx); return err == nil })
 	err := c.Do(ctx, http.MethodPost, "/v1/members", protocol.Joiner{ID: stranger.ID, Address: stranger.Raft}, nil)
 	if err == nil || !strings.Contains(err.Error(), "cluster") {
@@ -89,10 +89,10 @@ func (s site) turnsAway(stranger *local.Node) {
 func verified(t *testing.T, path string) history.Report {
 	t.Helper()
 	src, err := history.Open(nil, path)
-	must(t, err)
+	testaid.Check(t, err)
 	defer src.Close()
 	report, err := history.Verify(t.Context(), src, history.VerifyOptions{})
-	must(t, err)
+	testaid.Check(t, err)
 	return report
 }
 
@@ -100,13 +100,13 @@ func TestASiteIsBackedUpPrunedLostRestoredAndRecovered(t *testing.T) {
 	t.Parallel()
 	ctx, dir, commands := t.Context(), filepath.Join(t.TempDir(), "backup"), flow.New(flow.Config{Seed: 1})
 	old := newSite(t)
-	must(t, old.Found(ctx, old.Nodes...))
+	testaid.Check(t, old.Found(ctx, old.Nodes...))
 
 	// A follower keeps up through the loss of the leader.
 	stop := old.follow(dir)
 	old.trade(commands, 500)
 	leader, err := old.Leader(ctx)
-	must(t, err)
+	testaid.Check(t, err)
 	leader.Kill()
 	seq := old.trade(commands, 500)
 	testaid.Eventually(t, "the backup has caught up", func() bool {
@@ -114,10 +114,10 @@ func TestASiteIsBackedUpPrunedLostRestoredAndRecovered(t *testing.T) {
 		return err == nil && m.Head().Seq >= seq
 	})
 	stop()
-	must(t, leader.Start())
+	testaid.Check(t, leader.Start())
 	old.trade(commands, 10)
 	_, err = old.Agree(ctx)
-	must(t, err)
+	testaid.Check(t, err)
 
 	// Pruning leaves a backup that can go on.
 	var (
@@ -150,22 +150,22 @@ func TestASiteIsBackedUpPrunedLostRestoredAndRecovered(t *testing.T) {
 			t.Fatalf("%+v from %+v", made, held)
 		}
 	}
-	must(t, next.Found(ctx, next.Nodes...))
+	testaid.Check(t, next.Found(ctx, next.Nodes...))
 	seq = next.trade(commands, 100)
 	next.refuses("different histories", "backup", "--to", dir, next.Flag())
 	next.refuses("nothing was pruned", "prune", "--backup", dir, next.Flag())
 
 	// One survivor of those goes on alone.
 	survivor, err := next.Leader(ctx)
-	must(t, err)
+	testaid.Check(t, err)
 	next.refuses("in use by another process", "recover", "--data", survivor.Dir)
 	next.Kill()
 	var kept backup.Recovered
 	next.core(&kept, "recover", "--data", survivor.Dir)
-	must(t, next.Found(ctx, survivor))
+	testaid.Check(t, next.Found(ctx, survivor))
 	last := next.trade(commands, 10)
 	next.turnsAway(old.Nodes[(slices.Index(next.Nodes, survivor)+1)%local.Size])
-	must(t, survivor.Stop())
+	testaid.Check(t, survivor.Stop())
 	if report := verified(t, survivor.Dir); kept.Seq < seq || report.End.Epoch != 3 || report.Commands < last {
 		t.Errorf("%+v after seq %d: %+v", kept, seq, report)
 	}

@@ -13,6 +13,7 @@ import (
 
 	"strikebook/internal/history"
 	"strikebook/internal/history/historytest"
+	"strikebook/internal/testaid"
 	"strikebook/journal"
 	"strikebook/ops/backup"
 	"strikebook/snapshots"
@@ -30,13 +31,6 @@ const (
 
 var snapshotIndexes = []uint64{4, 7, 10}
 
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 // truth is the history that every test tries to keep.
 type truth struct {
 	*historytest.Node
@@ -51,8 +45,8 @@ func newTruth(t *testing.T) *truth {
 		}
 	}
 	w, err := history.Walk(tr, nil, history.Options{})
-	must(t, err)
-	must(t, w.Run(t.Context(), func(a *state.Applied) bool {
+	testaid.Check(t, err)
+	testaid.Check(t, w.Run(t.Context(), func(a *state.Applied) bool {
 		tr.hashes[a.Reply.Seq] = w.Machine().Hash()
 		return true
 	}))
@@ -150,7 +144,7 @@ func unheard(uint64) {}
 // upTo returns a synced disk with a stopped node that has followed to index.
 func (tr *truth) upTo(t *testing.T, index uint64) *vfs.MemFS {
 	disk := vfs.NewCrashableMem()
-	must(t, tr.run(disk, func(n *node) error { return n.follow(index, unheard) }))
+	testaid.Check(t, tr.run(disk, func(n *node) error { return n.follow(index, unheard) }))
 	return disk
 }
 
@@ -164,7 +158,7 @@ func backUp(disk vfs.FS, src history.Source) error {
 
 // backUpTo backs up a node that has followed to index.
 func (tr *truth) backUpTo(t *testing.T, disk vfs.FS, index uint64) {
-	must(t, tr.run(vfs.NewMem(), func(n *node) error {
+	testaid.Check(t, tr.run(vfs.NewMem(), func(n *node) error {
 		return cmp.Or(n.follow(index, unheard), backUp(disk, n))
 	}))
 }

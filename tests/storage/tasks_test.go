@@ -14,6 +14,7 @@ import (
 
 	"strikebook/internal/durable"
 	"strikebook/internal/history"
+	"strikebook/internal/testaid"
 	"strikebook/journal"
 	"strikebook/ops/backup"
 )
@@ -162,7 +163,7 @@ func unfinished(disk vfs.FS, verb string) bool {
 
 func restoring(t *testing.T, tr *truth) task {
 	disk := vfs.NewCrashableMem()
-	must(t, backUp(disk, tr))
+	testaid.Check(t, backUp(disk, tr))
 	return task{
 		before: disk,
 		do: func(disk vfs.FS, acknowledge func(uint64)) error {
@@ -185,7 +186,7 @@ func restoring(t *testing.T, tr *truth) task {
 
 func recovering(t *testing.T, tr *truth) task {
 	disk := tr.upTo(t, 8)
-	must(t, tr.run(disk, func(n *node) error {
+	testaid.Check(t, tr.run(disk, func(n *node) error {
 		for e, err := range tr.Entries(journal.Span{First: 9, Last: 9}) {
 			return errors.Join(err, n.journal.StoreLog(&raft.Log{Index: e.Index, Term: e.Term, Data: e.Data}))
 		}
