@@ -3,6 +3,7 @@ package matching
 import (
 	"slices"
 
+	"strikebook/internal/explain"
 	"strikebook/matching/internal/share"
 	"strikebook/protocol"
 )
@@ -32,7 +33,7 @@ func (a *allocation) awardDivision(t tier, orders []*order, p policy) {
 // reorder orders.
 func (a *allocation) byEntitlement(t tier, orders []*order, p policy) {
 	isDPM := func(o *order) bool { return o.origin == protocol.MarketMaker && o.firm.name == p.dpm }
-	e := Entitlement{DPM: p.dpm}
+	e := explain.Entitlement{DPM: p.dpm}
 	if p.dpm != "" && a.left > 0 && slices.ContainsFunc(orders, isDPM) {
 		e.OtherMakers = a.division.countMakers(orders) - 1
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"strikebook/internal/explain"
 	"strikebook/matching/internal/share"
 	"strikebook/protocol"
 )
@@ -69,8 +70,8 @@ type allocation struct {
 	division division
 
 	explaining bool
-	notes      []Note
-	declined   *Entitlement // for the next tier noted
+	notes      []explain.Note
+	declined   *explain.Entitlement // for the next tier noted
 }
 
 // allocate begins an allocation, and ends the one before.

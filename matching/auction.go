@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"strikebook/internal/explain"
 	"strikebook/protocol"
 )
 
@@ -75,7 +76,7 @@ func (o *order) isAttributed(where protocol.Attribution) bool {
 
 func (x *Exchange) startAuction(a *auction) {
 	x.schedule(a)
-	x.explainScene(NoteStart, a, 0)
+	x.explainScene(explain.NoteStart, a, 0)
 	e := x.emitAuction(protocol.EventAuctionStarted, a)
 	e.Qty, e.Ends, e.Contingency, e.Firm = a.qty, a.ends, a.contingency, a.firm
 	if a.kind == protocol.AuctionHAL {
@@ -132,7 +133,7 @@ func (x *Exchange) fire(a *auction) {
 // endAuction stops an auction. Its orders and responses are left to the caller,
 // but for those that a vertical check turned on meanwhile would refuse (rule 8.3).
 func (x *Exchange) endAuction(a *auction, reason protocol.Reason) {
-	x.explainScene(NoteEnd, a, reason)
+	x.explainScene(explain.NoteEnd, a, reason)
 	delete(x.auctions, a.number)
 	heap.Remove(&x.timers, a.timer)
 	switch s := a.strategy; a.kind {

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"testing"
 
+	"strikebook/internal/explain"
 	"strikebook/internal/testaid"
 	"strikebook/protocol"
 )
@@ -91,7 +92,7 @@ func goOn(t *testing.T, data []byte, p player) (loaded bool) {
 		t.Fatalf("what loaded does not load again: %v", err)
 	}
 	p.Exchange = x
-	x.Observe(func(Note) {})
+	x.Observe(func(explain.Note) {})
 	for range 20 {
 		p.next()
 	}

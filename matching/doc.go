@@ -18,7 +18,7 @@
 //
 // They stand on order.go, firm.go, level.go, book.go, auction.go, response.go
 // and memory.go. Views are in view*.go, snapshots in capture.go and load.go, and
-// what an Observer is told in notes.go and explain*.go. Three ideas run through
+// the reasons for replay in explain*.go. Three ideas run through
 // all of them.
 //
 // A price inside is what its owner would pay, so a seller's is negative (see

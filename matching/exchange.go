@@ -1,6 +1,9 @@
 package matching
 
-import "strikebook/protocol"
+import (
+	"strikebook/internal/explain"
+	"strikebook/protocol"
+)
 
 // Exchange is the whole market. Views only read it, so several may run at once;
 // any other method needs it alone.
@@ -15,7 +18,7 @@ type Exchange struct {
 	auctions map[int64]*auction // those running, by number
 
 	limits   limits
-	observer Observer
+	observer explain.Observer
 
 	// The rest is working memory: no result depends on what it holds between commands.
 	events    []protocol.Event

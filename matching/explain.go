@@ -3,21 +3,24 @@ package matching
 import (
 	"fmt"
 
+	"strikebook/internal/explain"
 	"strikebook/protocol"
 )
 
 // The explain functions put decisions into words for the observer. They read
 // the exchange and never change it.
 
+// Observe is for Strikebook's own incident tools, which alone can name its
+// argument. It sets the observer, or with nil removes it. Results are the same
+// either way.
+func (x *Exchange) Observe(o explain.Observer) { x.observer = o }
+
 func (x *Exchange) observing() bool { return x.observer != nil && !x.rehearsal.on }
 
-func (o *order) party() Party { return Party{o.firm.name, o.id} }
-
-// String gives FIRM/id.
-func (p Party) String() string { return p.Firm + "/" + p.ID }
+func (o *order) party() explain.Party { return explain.Party{Firm: o.firm.name, ID: o.id} }
 
 // tell completes a note about an order and hands it over.
-func (x *Exchange) tell(o *order, n Note) {
+func (x *Exchange) tell(o *order, n explain.Note) {
 	n.Seq, n.At, n.I, n.Order = x.seq, x.now, int64(len(x.events)), o.party()
 	switch {
 	case n.Auction != 0:
@@ -34,7 +37,7 @@ func (x *Exchange) tell(o *order, n Note) {
 // explain notes a decision. The caller checks observing first, so that the
 // arguments cost nothing otherwise.
 func (x *Exchange) explain(o *order, clause, format string, args ...any) {
-	x.tell(o, Note{Kind: NoteDecision, Rule: clause, Text: fmt.Sprintf(format, args...)})
+	x.tell(o, explain.Note{Kind: explain.NoteDecision, Rule: clause, Text: fmt.Sprintf(format, args...)})
 }
 
 func (x *Exchange) explainRemainder(o *order, reachesAway bool) {
@@ -61,8 +64,8 @@ func (x *Exchange) explainExposure(incoming, loser *order) {
 	default:
 		why = fmt.Sprintf("it would trade with its own firm's agency order %s, and has rested for less than", incoming.party())
 	}
-	x.tell(incoming, Note{
-		Kind: NoteDecision, Rule: "10", Others: []Party{loser.party()},
+	x.tell(incoming, explain.Note{
+		Kind: explain.NoteDecision, Rule: "10", Others: []explain.Party{loser.party()},
 		Text: fmt.Sprintf("%s gives way: %s %v.", loser.party(), why, incoming.class().Exposure.Value),
 	})
 }
@@ -76,7 +79,7 @@ func (x *Exchange) explainIneligible(o *order) {
 }
 
 func (x *Exchange) explainPassedOver(o *order, clause string, cost price, why string, levels ...*level) {
-	n := Note{Kind: NotePassedOver, Rule: clause, Price: protocol.Some(cost)}
+	n := explain.Note{Kind: explain.NotePassedOver, Rule: clause, Price: protocol.Some(cost)}
 	if o.book != nil {
 		n.Symbol, n.Price.Value = o.book.symbol, signed(o.side, cost)
 	}
@@ -97,11 +100,11 @@ func (x *Exchange) explainMove(o *order, m move) {
 	if m.with == withLegs {
 		text = fmt.Sprintf("With %d left, its best net price is %s, against the legs, which have %d at those prices.", o.leaves, m.cost, m.units)
 	}
-	x.tell(o, Note{Kind: NoteStep, Rule: "6.3", Text: text, Price: protocol.Some(m.cost)})
+	x.tell(o, explain.Note{Kind: explain.NoteStep, Rule: "6.3", Text: text, Price: protocol.Some(m.cost)})
 }
 
 func (x *Exchange) explainWatch(o *order) {
 	if x.observing() {
-		x.tell(o, Note{Kind: NoteTurn, Rule: "6.4", Text: "It is the oldest resting order that can now trade, so it does so as if it had just arrived."})
+		x.tell(o, explain.Note{Kind: explain.NoteTurn, Rule: "6.4", Text: "It is the oldest resting order that can now trade, so it does so as if it had just arrived."})
 	}
 }

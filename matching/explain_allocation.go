@@ -3,6 +3,7 @@ package matching
 import (
 	"fmt"
 
+	"strikebook/internal/explain"
 	"strikebook/matching/internal/share"
 	"strikebook/protocol"
 )
@@ -17,8 +18,8 @@ func (x *Exchange) explainAllocation(taker *order, symbol string, p price) {
 	}
 }
 
-func (a *allocation) noteTier(clause string, t *Tier) {
-	n := Note{Kind: NoteTier, Rule: clause, Tier: t}
+func (a *allocation) noteTier(clause string, t *explain.Tier) {
+	n := explain.Note{Kind: explain.NoteTier, Rule: clause, Tier: t}
 	for _, p := range t.Participants {
 		t.Filled += p.Got
 		for _, e := range p.Entries {
@@ -32,7 +33,9 @@ func (a *allocation) noteTier(clause string, t *Tier) {
 	a.notes = append(a.notes, n)
 }
 
-func entryOf(o *order, got int64) Entry { return Entry{o.party(), o.origin, o.leaves, got} }
+func entryOf(o *order, got int64) explain.Entry {
+	return explain.Entry{Party: o.party(), Origin: o.origin, Size: o.leaves, Got: got}
+}
 
 // explainInTurn notes a tier whose orders were served one after another.
 func (a *allocation) explainInTurn(t tier, rule protocol.Rule, orders []*order, qty int64, fills []fill, whyNone string) {
@@ -42,13 +45,13 @@ func (a *allocation) explainInTurn(t tier, rule protocol.Rule, orders []*order, 
 	if qty == 0 {
 		whyNone = nothingLeft
 	}
-	noted := &Tier{Name: t.name, Rule: rule, Qty: qty}
+	noted := &explain.Tier{Name: t.name, Rule: rule, Qty: qty}
 	for _, o := range orders {
-		p := Participant{Name: o.party().String(), Size: o.leaves, Counted: o.leaves, Why: whyNone}
+		p := explain.Participant{Name: o.party().String(), Size: o.leaves, Counted: o.leaves, Why: whyNone}
 		if len(fills) > 0 && fills[0].order == o {
 			p.Got, p.Why, fills = fills[0].qty, "", fills[1:]
 		}
-		p.Entries = []Entry{entryOf(o, p.Got)}
+		p.Entries = []explain.Entry{entryOf(o, p.Got)}
 		noted.Participants = append(noted.Participants, p)
 	}
 	a.noteTier(t.clause, noted)
@@ -58,8 +61,8 @@ func (a *allocation) explainInTurn(t tier, rule protocol.Rule, orders []*order, 
 // its broker-dealers split their part.
 func (a *allocation) explainDivision(t tier, orders []*order, p policy) {
 	d := &a.division
-	outer := &Tier{Name: t.name, Rule: p.method, Qty: a.left, Parity: p.parity, Cap: p.cap, Participants: participantsOf(&d.seats, a.left)}
-	var brokers []Entry
+	outer := &explain.Tier{Name: t.name, Rule: p.method, Qty: a.left, Parity: p.parity, Cap: p.cap, Participants: participantsOf(&d.seats, a.left)}
+	var brokers []explain.Entry
 	for i, o := range orders {
 		seated, entry := &outer.Participants[d.seatOf[i]], entryOf(o, d.got[i])
 		seated.Size, seated.Entries = seated.Size+o.leaves, append(seated.Entries, entry)
@@ -79,18 +82,18 @@ func (a *allocation) explainDivision(t tier, orders []*order, p policy) {
 		return
 	}
 	qty := outer.Participants[d.brokerSeat].Got
-	inner := &Tier{Name: "the broker-dealers, among themselves", Rule: protocol.RuleProRata, Qty: qty, Inner: true, Participants: participantsOf(&d.brokers, qty)}
+	inner := &explain.Tier{Name: "the broker-dealers, among themselves", Rule: protocol.RuleProRata, Qty: qty, Inner: true, Participants: participantsOf(&d.brokers, qty)}
 	for i, e := range brokers {
 		seated := &inner.Participants[i]
-		seated.Name, seated.Size, seated.Entries = e.String(), e.Size, []Entry{e}
+		seated.Name, seated.Size, seated.Entries = e.String(), e.Size, []explain.Entry{e}
 	}
 	a.noteTier("2.5", inner)
 }
 
-func participantsOf(s *share.Sharer, qty int64) []Participant {
-	participants := make([]Participant, len(s.Claims))
+func participantsOf(s *share.Sharer, qty int64) []explain.Participant {
+	participants := make([]explain.Participant, len(s.Claims))
 	for i, c := range s.Claims {
-		p := Participant{Counted: c.Size, Got: c.Got, Round: c.Pass, Odd: c.Odd}
+		p := explain.Participant{Counted: c.Size, Got: c.Got, Round: c.Pass, Odd: c.Odd}
 		p.Weight, p.Exact = s.Workings(c)
 		switch {
 		case qty == 0:
@@ -105,7 +108,7 @@ func participantsOf(s *share.Sharer, qty int64) []Participant {
 
 // explainEntitlement adds the arithmetic of rule 2.4 to the tier that it gave
 // the DPM, just noted, or else to the shared tier that comes in its place.
-func (a *allocation) explainEntitlement(e Entitlement) {
+func (a *allocation) explainEntitlement(e explain.Entitlement) {
 	if !a.explaining {
 		return
 	}

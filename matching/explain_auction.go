@@ -3,6 +3,7 @@ package matching
 import (
 	"fmt"
 
+	"strikebook/internal/explain"
 	"strikebook/protocol"
 )
 
@@ -14,18 +15,18 @@ var (
 	endClauses   = [...]string{protocol.AuctionCOA: "7.3", protocol.AuctionHAL: "5.3", protocol.AuctionGroup: "6.5"}
 )
 
-func (x *Exchange) explainScene(kind NoteKind, a *auction, ended protocol.Reason) {
+func (x *Exchange) explainScene(kind explain.NoteKind, a *auction, ended protocol.Reason) {
 	if !x.observing() {
 		return
 	}
-	n := Note{Seq: x.seq, At: x.now, I: int64(len(x.events)), Kind: kind, Auction: a.number, Scene: x.scene(a)}
+	n := explain.Note{Seq: x.seq, At: x.now, I: int64(len(x.events)), Kind: kind, Auction: a.number, Scene: x.scene(a)}
 	if orders := ordersOf(&a.orders); len(orders) > 0 {
 		n.Order = orders[0].party()
 	}
 	if n.Price = protocol.Some(a.price); a.book != nil {
 		n.Symbol, n.Price.Value = a.book.symbol, signed(a.side, a.price)
 	}
-	if kind == NoteStart {
+	if kind == explain.NoteStart {
 		n.Rule, n.Text = startClauses[a.kind], a.whyStarted()
 	} else {
 		n.Rule, n.Text = a.whyEnded(ended)
@@ -33,8 +34,8 @@ func (x *Exchange) explainScene(kind NoteKind, a *auction, ended protocol.Reason
 	x.observer(n)
 }
 
-func (x *Exchange) scene(a *auction) *Scene {
-	scene := &Scene{Auction: a.view(true)}
+func (x *Exchange) scene(a *auction) *explain.Scene {
+	scene := &explain.Scene{Auction: a.view(true)}
 	if a.book != nil {
 		scene.Books = []protocol.BookView{x.bookView(a.book, sceneDepth, true)}
 		return scene
@@ -116,7 +117,7 @@ func (x *Exchange) explainUnrelated(a *auction, o *order, wantsCOA bool) {
 	case o.coaObstacle() != noObstacle:
 		why = "it is on the same side, and is not eligible"
 	}
-	x.tell(o, Note{Kind: NoteUnrelated, Rule: "7.4", Text: "It neither joins nor ends the auction: " + why + "."})
+	x.tell(o, explain.Note{Kind: explain.NoteUnrelated, Rule: "7.4", Text: "It neither joins nor ends the auction: " + why + "."})
 }
 
 func (x *Exchange) explainJoining(a *auction, o *order) {
@@ -140,8 +141,8 @@ func (x *Exchange) explainOpposite(a *auction, o *order, p price) {
 	case p != o.limit:
 		at = "a cent better than the legs or the complex book would give it"
 	}
-	x.tell(o, Note{
-		Kind: NoteDecision, Rule: "7.4", Price: protocol.Some(p),
+	x.tell(o, explain.Note{
+		Kind: explain.NoteDecision, Rule: "7.4", Price: protocol.Some(p),
 		Text: fmt.Sprintf("It is on the other side and reaches the starting price. In its own terms it takes part at %s: %s.", p, at),
 	})
 }
@@ -154,7 +155,7 @@ func (x *Exchange) explainTurn(o *order) {
 	if !o.isMarket() {
 		terms = "with a limit of " + o.limit.String()
 	}
-	x.tell(o, Note{Kind: NoteTurn, Rule: "7.3", Text: fmt.Sprintf("It is the turn of %s, for %d %s.", o.party(), o.leaves, terms)})
+	x.tell(o, explain.Note{Kind: explain.NoteTurn, Rule: "7.3", Text: fmt.Sprintf("It is the turn of %s, for %d %s.", o.party(), o.leaves, terms)})
 }
 
 // explainShortfall says why an auctioned order's turn ends before it is filled.
@@ -196,6 +197,6 @@ func (x *Exchange) explainUnfilled(a *auction, auctioned []*order) {
 		default:
 			why = "better prices, and those ahead of it at its own, took all that was within its reach"
 		}
-		x.tell(r, Note{Kind: NoteUnfilled, Rule: "7.3", Text: "It gets nothing: " + why + ".", Price: protocol.Some(r.level.price)})
+		x.tell(r, explain.Note{Kind: explain.NoteUnfilled, Rule: "7.3", Text: "It gets nothing: " + why + ".", Price: protocol.Some(r.level.price)})
 	}
 }

@@ -5,19 +5,19 @@ import "strikebook/protocol"
 // Limits on what the exchange holds. A command that would pass one is refused
 // with the code limit_reached.
 const (
-	MaxClasses    = 10_000
-	MaxSeries     = 1_000_000 // in all classes together
-	MaxLiveOrders = 5_000_000 // with quote entries and responses
-	MaxResponses  = 10_000    // to one auction
-	// MaxAllOrNone is for the live aon orders of one strategy. Where those of its
+	maxClasses    = 10_000
+	maxSeries     = 1_000_000 // in all classes together
+	maxLiveOrders = 5_000_000 // with quote entries and responses
+	maxResponses  = 10_000    // to one auction
+	// maxAllOrNone is for the live aon orders of one strategy. Where those of its
 	// two sides overlap, each change in a leg may try every one against the rest.
-	MaxAllOrNone = 1_000
+	maxAllOrNone = 1_000
 )
 
 // limits holds those figures where a test can lower them.
 type limits struct{ classes, series, live, responses, allOrNone int }
 
-var defaultLimits = limits{MaxClasses, MaxSeries, MaxLiveOrders, MaxResponses, MaxAllOrNone}
+var defaultLimits = limits{maxClasses, maxSeries, maxLiveOrders, maxResponses, maxAllOrNone}
 
 func (x *Exchange) checkRoom(orders int) *refusal {
 	if x.live+orders > x.limits.live {

@@ -76,7 +76,7 @@ func (r *imageReader) class() {
 	r.String(&packed)
 	_, err := new(protocol.Decoder).Command([]byte(packed), &command)
 	saved, ok := command.Body.(*protocol.Class)
-	if !r.require(err == nil && ok && r.x.books[saved.Class] == nil && len(r.x.classes) < MaxClasses, "a class") {
+	if !r.require(err == nil && ok && r.x.books[saved.Class] == nil && len(r.x.classes) < maxClasses, "a class") {
 		return
 	}
 	settings := mergeSettings(defaultSettings, copySettings(saved.Settings))
@@ -123,7 +123,7 @@ func (r *imageReader) orders(a *auction) {
 		if !r.OK() {
 			return
 		}
-		inTurn := o.arrival > latest && o.arrival <= r.lastArrival && r.x.live < MaxLiveOrders
+		inTurn := o.arrival > latest && o.arrival <= r.lastArrival && r.x.live < maxLiveOrders
 		if r.require(inTurn && o.isSane(r.x.now) && o.belongsIn(a) && r.enrol(o), "an order") {
 			latest, r.arrivals = o.arrival, append(r.arrivals, o.arrival)
 			r.x.arrivals = max(r.x.arrivals, o.arrival)

@@ -6,11 +6,11 @@ import (
 	"testing"
 	"time"
 
+	"strikebook/internal/explain"
 	"strikebook/internal/history"
 	"strikebook/internal/sample"
 	"strikebook/internal/sim"
 	"strikebook/internal/testaid"
-	"strikebook/matching"
 	"strikebook/protocol"
 	"strikebook/raftfsm"
 	"strikebook/state"
@@ -104,7 +104,7 @@ func TestTwoNodesThatDisagreeWaitForTheThird(t *testing.T) {
 }
 
 // bomb panics when the exchange explains anything.
-func bomb(matching.Note) { panic("boom") }
+func bomb(explain.Note) { panic("boom") }
 
 func TestAPanicInTheMachineStopsTheNodeWithTheSeqAndTheWayOut(t *testing.T) {
 	onMarket(t, sim.Options{Founders: 1}, func(t *testing.T, c *sim.Cluster) {

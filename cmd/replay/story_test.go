@@ -8,10 +8,10 @@ import (
 	"strings"
 	"testing"
 
+	"strikebook/internal/explain"
 	"strikebook/internal/history"
 	"strikebook/internal/incident"
 	"strikebook/internal/incident/story"
-	"strikebook/matching"
 	"strikebook/protocol"
 )
 
@@ -28,16 +28,16 @@ func TestEveryAuctionOfARandomFlowHasAStoryThatAddsUp(t *testing.T) {
 		a := must(past.Auction(t.Context(), int64(i+1)))
 		must(0, a.Document().WriteText(io.Discard))
 		must(0, a.Document().WriteHTML(io.Discard))
-		if kinds[a.Kind]++; a.Start == nil || a.Start.Seq != listed.Seq || a.Start.Order != (matching.Party{Firm: listed.Firm, ID: listed.ID}) || a.Reason != listed.Reason || a.Check.Verdict != "agrees" {
+		if kinds[a.Kind]++; a.Start == nil || a.Start.Seq != listed.Seq || a.Start.Order != (explain.Party{Firm: listed.Firm, ID: listed.ID}) || a.Reason != listed.Reason || a.Check.Verdict != "agrees" {
 			t.Fatalf("auction %d is listed as %+v, and told as %+v", i+1, listed, a)
 		}
 		if a.End == nil {
 			continue
 		}
-		filled, accounted := int64(0), map[matching.Party]bool{}
+		filled, accounted := int64(0), map[explain.Party]bool{}
 		for _, f := range a.Fills {
 			filled, accounted[f.With] = filled+f.Qty, true
-			if len(f.Prints) == 0 || f.Rule == 0 && f.With != (matching.Party{}) {
+			if len(f.Prints) == 0 || f.Rule == 0 && f.With != (explain.Party{}) {
 				t.Errorf("auction %d has a fill with no prints or no rule: %+v", a.Number, f)
 			}
 		}
@@ -51,7 +51,7 @@ func TestEveryAuctionOfARandomFlowHasAStoryThatAddsUp(t *testing.T) {
 			accounted[u.Party] = true
 		}
 		for _, r := range a.End.Scene.Auction.Responses {
-			if !accounted[matching.Party{Firm: r.Firm, ID: r.ID}] {
+			if !accounted[explain.Party{Firm: r.Firm, ID: r.ID}] {
 				t.Errorf("auction %d does not say what became of %s/%s", a.Number, r.Firm, r.ID)
 			}
 		}

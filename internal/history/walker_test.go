@@ -5,10 +5,10 @@ import (
 	"testing"
 
 	"strikebook/internal/durable"
+	"strikebook/internal/explain"
 	"strikebook/internal/history"
 	"strikebook/internal/testaid"
 	"strikebook/journal"
-	"strikebook/matching"
 	"strikebook/protocol"
 	"strikebook/state"
 )
@@ -109,7 +109,7 @@ func TestNoCommandIsShownFromTheFirstThatDiffersUnlessAskedFor(t *testing.T) {
 func TestACommandThatCrashesTheMachineIsNamed(t *testing.T) {
 	n, _ := traded(t)
 	w := walk(t, n, nil, history.Options{})
-	w.Machine().Exchange().Observe(func(matching.Note) { panic("a fault in matching") })
+	w.Machine().Exchange().Observe(func(explain.Note) { panic("a fault in matching") })
 	last := uint64(0)
 	err := w.Run(t.Context(), func(a *state.Applied) bool { last = a.Reply.Seq; return true })
 	if crash, ok := errors.AsType[*history.Crash](err); !ok || crash.Seq != last+1 {

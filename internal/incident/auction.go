@@ -4,9 +4,9 @@ import (
 	"context"
 	"errors"
 
+	"strikebook/internal/explain"
 	"strikebook/internal/history"
 	"strikebook/internal/incident/story"
-	"strikebook/matching"
 	"strikebook/protocol"
 	"strikebook/state"
 )
@@ -70,7 +70,7 @@ func (p *Past) seqBeforeAuction(ctx context.Context, number int64) (uint64, erro
 // narrate gives take each command with the engine's notes, until it returns false.
 func (w *walk) narrate(ctx context.Context, take func(*story.Step) bool) error {
 	step := &story.Step{Exchange: w.Machine().Exchange()}
-	step.Exchange.Observe(func(n matching.Note) { step.Notes = append(step.Notes, n) })
+	step.Exchange.Observe(func(n explain.Note) { step.Notes = append(step.Notes, n) })
 	defer step.Exchange.Observe(nil)
 	return w.through(ctx, noEnd, func(a *state.Applied) bool {
 		step.Applied = a

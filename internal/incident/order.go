@@ -10,9 +10,9 @@ import (
 	"github.com/tinylib/msgp/msgp"
 
 	"strikebook/internal/cli"
+	"strikebook/internal/explain"
 	"strikebook/internal/history"
 	"strikebook/internal/incident/story"
-	"strikebook/matching"
 	"strikebook/protocol"
 	"strikebook/state"
 )
@@ -31,7 +31,7 @@ func (p *Past) Order(ctx context.Context, firm, id string, at history.Point) (*s
 	if err != nil {
 		return nil, err
 	}
-	s := &search{party: matching.Party{Firm: firm, ID: id}, latest: latest}
+	s := &search{party: explain.Party{Firm: firm, ID: id}, latest: latest}
 	end := p.desc.Extent.Confirmed
 	if p.Unconfirmed {
 		end = p.desc.Extent.Last
@@ -70,7 +70,7 @@ func (p *Past) errNoOrder(s *search, at history.Point) error {
 
 // search is what is known so far of the commands that name an order.
 type search struct {
-	party       matching.Party
+	party       explain.Party
 	latest      uint64 // the order arrived by this seq
 	lastMention uint64 // no command after this seq names it
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"strikebook/internal/explain"
 	"strikebook/internal/flow"
 	"strikebook/matching"
 	"strikebook/protocol"
@@ -132,7 +133,7 @@ func whatMirrors(events []protocol.Event) []string {
 func TestObservingAndViewingChangeNothing(t *testing.T) {
 	forRandomFlows(t, flow.Config{}, func(lines []protocol.Line) {
 		m, twin := state.New(), state.New()
-		twin.Exchange().Observe(func(matching.Note) {})
+		twin.Exchange().Observe(func(explain.Note) {})
 		for i, line := range lines {
 			requireSame("the observed twin has the events", eventTexts(m.Apply(line.At.Value, &line.Command).Events), eventTexts(twin.Apply(line.At.Value, &line.Command).Events))
 			if i%10 == 0 {

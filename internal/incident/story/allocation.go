@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"strikebook/internal/cli"
+	"strikebook/internal/explain"
 	"strikebook/internal/incident/document"
-	"strikebook/matching"
 	"strikebook/protocol"
 )
 
@@ -21,16 +21,16 @@ var methods = map[protocol.Rule]string{
 }
 
 // tellNotes lays out the notes of an allocation, price by price and tier by tier.
-func tellNotes(s *document.Section, notes []matching.Note) {
+func tellNotes(s *document.Section, notes []explain.Note) {
 	heading, place, inStep := "", "", false
 	for i := range notes {
 		switch n := &notes[i]; n.Kind {
-		case matching.NoteUnfilled:
-		case matching.NoteStep:
+		case explain.NoteUnfilled:
+		case explain.NoteStep:
 			heading, place = priceHeading(n), ""
 			inStep = true
 			s.Add(document.Block{Heading: heading}, document.Block{Paragraph: ruled(n)})
-		case matching.NoteTier:
+		case explain.NoteTier:
 			// A step heads its own tiers, and those of its legs name their series.
 			if inStep {
 				place = cli.When(n.Symbol != "", fmt.Sprintf("%s at %s: ", n.Symbol, n.Price.Value))
@@ -38,8 +38,8 @@ func tellNotes(s *document.Section, notes []matching.Note) {
 				heading = priceHeading(n)
 				s.Add(document.Block{Heading: heading})
 			}
-			tellTier(s, place, n, matching.Party{})
-		case matching.NoteTurn:
+			tellTier(s, place, n, explain.Party{})
+		case explain.NoteTurn:
 			s.Say("%s", ruled(n))
 		default:
 			s.Say("%s: %s", name(n.Order), ruled(n))
@@ -47,12 +47,12 @@ func tellNotes(s *document.Section, notes []matching.Note) {
 	}
 }
 
-func priceHeading(n *matching.Note) string {
+func priceHeading(n *explain.Note) string {
 	return cli.Phrase("At", n.Price.Value.String(), cli.When(n.Symbol != "", "in "+n.Symbol), cli.When(n.Symbol == "", "net"))
 }
 
 // tellTier lays out one tier. The rows of focus, if it is not zero, stand out.
-func tellTier(s *document.Section, place string, n *matching.Note, focus matching.Party) {
+func tellTier(s *document.Section, place string, n *explain.Note, focus explain.Party) {
 	tier := n.Tier
 	caption := fmt.Sprintf("%s%s%s (rule %s): %d to give, %d given", place, tier.Name, methods[tier.Rule], n.Rule, tier.Qty, tier.Filled)
 	t := s.Table(strings.ToUpper(caption[:1])+caption[1:], "Who", ">Size", ">Counted", ">Pass", ">Weight", ">Exact share", ">Gets", "How")
@@ -66,7 +66,7 @@ func tellTier(s *document.Section, place string, n *matching.Note, focus matchin
 		if len(tier.Participants) == 1 { // there is nothing to weigh
 			p.Weight, p.Exact, passes = nil, nil, 0
 		}
-		isFocus := slices.ContainsFunc(p.Entries, func(e matching.Entry) bool { return e.Party == focus })
+		isFocus := slices.ContainsFunc(p.Entries, func(e explain.Entry) bool { return e.Party == focus })
 		if p.Got == 0 && !isFocus {
 			if idle++; idle > maxIdleRows {
 				continue
@@ -95,7 +95,7 @@ func tellTier(s *document.Section, place string, n *matching.Note, focus matchin
 }
 
 // tellPass gives the figures behind one pass's weights, so that a reader can check them.
-func tellPass(s *document.Section, tier *matching.Tier, pass, passes int) {
+func tellPass(s *document.Section, tier *explain.Tier, pass, passes int) {
 	shared, count, total := tier.Qty, 0, int64(0)
 	for _, p := range tier.Participants {
 		if p.Round >= pass {
@@ -120,7 +120,7 @@ func tellPass(s *document.Section, tier *matching.Tier, pass, passes int) {
 		cli.When(tier.Cap > 0 && pass == 1, fmt.Sprintf(" A size counts as at most %d.", tier.Cap)))
 }
 
-func participantName(p *matching.Participant) string {
+func participantName(p *explain.Participant) string {
 	if len(p.Entries) != 1 {
 		return p.Name
 	}
@@ -138,7 +138,7 @@ func tone(got int64, isFocus bool) document.Tone {
 }
 
 // how puts into words the way from a participant's exact share to what it got.
-func how(p *matching.Participant) string {
+func how(p *explain.Participant) string {
 	switch {
 	case p.Why != "":
 		return p.Why

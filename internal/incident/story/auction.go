@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"strikebook/internal/cli"
+	"strikebook/internal/explain"
 	"strikebook/matching"
 	"strikebook/protocol"
 	"strikebook/state"
@@ -28,21 +29,21 @@ type Auction struct {
 	Kind   protocol.AuctionKind `json:"kind"`
 	// Start is missing if the auction began before the history held, and End if
 	// it outlasts that. Each has the markets as they were.
-	Start  *matching.Note  `json:"start,omitempty"`
-	End    *matching.Note  `json:"end,omitempty"`
+	Start  *explain.Note   `json:"start,omitempty"`
+	End    *explain.Note   `json:"end,omitempty"`
 	Reason protocol.Reason `json:"reason,omitzero"`
 	// Settings are the class's as the auction ended, or else as it was last seen.
 	Settings protocol.Settings `json:"settings"`
 	timeline
 	// Allocation is the engine's notes from the end on, in order.
-	Allocation []matching.Note `json:"allocation"`
-	Fills      []Fill          `json:"fills"`
-	Unfilled   []Unfilled      `json:"unfilled"`
-	Check      Check           `json:"check"`
+	Allocation []explain.Note `json:"allocation"`
+	Fills      []Fill         `json:"fills"`
+	Unfilled   []Unfilled     `json:"unfilled"`
+	Check      Check          `json:"check"`
 
 	view      protocol.AuctionView // when it was first seen
 	auctioned []protocol.OrderView
-	responses map[matching.Party]bool
+	responses map[explain.Party]bool
 	dropouts  []Unfilled // responses that were refused or withdrawn
 	joining   protocol.OrderView
 }
@@ -50,7 +51,7 @@ type Auction struct {
 // NewAuction begins a story for an exchange on which the auction has yet to
 // start, or is running.
 func NewAuction(number int64, x *matching.Exchange) *Auction {
-	a := &Auction{Number: number, responses: map[matching.Party]bool{}, Allocation: []matching.Note{}, Fills: []Fill{}}
+	a := &Auction{Number: number, responses: map[explain.Party]bool{}, Allocation: []explain.Note{}, Fills: []Fill{}}
 	for _, view := range x.Auctions(true).Auctions {
 		if view.Auction == number {
 			a.begin(view)
@@ -112,23 +113,23 @@ func (a *Auction) readSettings(x *matching.Exchange) {
 	}
 }
 
-func (a *Auction) takeNote(note *matching.Note) {
+func (a *Auction) takeNote(note *explain.Note) {
 	n := *note
 	switch {
 	case n.Auction != a.Number:
-		if a.End != nil && a.isAuctioned(n.Order) && n.Kind == matching.NoteStart {
+		if a.End != nil && a.isAuctioned(n.Order) && n.Kind == explain.NoteStart {
 			a.add(Moment{Seq: n.Seq, At: n.At, Kind: MomentOrder, Party: n.Order, Text: fmt.Sprintf("What remains starts auction %d.", n.Auction)})
 		}
-	case n.Kind == matching.NoteStart:
+	case n.Kind == explain.NoteStart:
 		a.Start = &n
 		a.begin(n.Scene.Auction)
 		a.add(noteMoment(&n, MomentAuction))
-	case n.Kind == matching.NoteEnd:
+	case n.Kind == explain.NoteEnd:
 		a.End = &n
 		a.add(Moment{Seq: n.Seq, At: n.At, Kind: MomentAuction, Text: ruled(&n)})
 	case a.End != nil:
 		a.Allocation = append(a.Allocation, n)
-	case n.Kind == matching.NoteUnrelated, n.Kind == matching.NoteDecision:
+	case n.Kind == explain.NoteUnrelated, n.Kind == explain.NoteDecision:
 		a.add(noteMoment(&n, MomentOrder))
 	}
 }
@@ -222,7 +223,7 @@ func (a *Auction) takeRefusal(s *Step, e *protocol.Event) {
 	}
 }
 
-func (a *Auction) isAuctioned(p matching.Party) bool {
+func (a *Auction) isAuctioned(p explain.Party) bool {
 	return slices.ContainsFunc(a.auctioned, func(o protocol.OrderView) bool { return partyOf(o) == p })
 }
 

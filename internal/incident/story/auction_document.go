@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"strikebook/internal/cli"
+	"strikebook/internal/explain"
 	"strikebook/internal/incident/document"
-	"strikebook/matching"
 	"strikebook/protocol"
 )
 
@@ -114,7 +114,7 @@ func (a *Auction) tellFills(s *document.Section) {
 	}
 }
 
-func tellScene(s *document.Section, scene *matching.Scene) {
+func tellScene(s *document.Section, scene *explain.Scene) {
 	if scene.Complex == nil {
 		book := scene.Books[0]
 		TellLevels(s, book.Symbol, book.Bids, book.Asks)

@@ -1,6 +1,7 @@
 package story
 
 import (
+	"strikebook/internal/explain"
 	"strikebook/matching"
 	"strikebook/protocol"
 )
@@ -10,7 +11,7 @@ const maxOtherUses = 10
 // Biographer follows the orders that have one firm and id, one after another,
 // and keeps the story of the last that arrived by a given seq.
 type Biographer struct {
-	party  matching.Party
+	party  explain.Party
 	latest uint64
 	order  *Order // nil until the id is met
 	others []uint64
@@ -18,7 +19,7 @@ type Biographer struct {
 }
 
 // NewBiographer begins to follow an id on an exchange, where it may be live already.
-func NewBiographer(party matching.Party, latest uint64, x *matching.Exchange) *Biographer {
+func NewBiographer(party explain.Party, latest uint64, x *matching.Exchange) *Biographer {
 	b := &Biographer{party: party, latest: latest}
 	if view, ok := x.Order(party.Firm, party.ID); ok {
 		b.begin(0, 0)
@@ -53,7 +54,7 @@ func (b *Biographer) begin(seq uint64, at protocol.Time) {
 	if b.order != nil && b.order.Seq != 0 {
 		b.others = append(b.others[max(len(b.others)+1-maxOtherUses, 0):], b.order.Seq)
 	}
-	b.order = &Order{Party: b.party, Seq: seq, At: at, Fate: Live, Fills: []Fill{}, Allocations: [][]matching.Note{}}
+	b.order = &Order{Party: b.party, Seq: seq, At: at, Fate: Live, Fills: []Fill{}, Allocations: [][]explain.Note{}}
 }
 
 // arrive begins the next order's story, unless that is later than the one asked for.
@@ -72,7 +73,7 @@ func (b *Biographer) arrive(s *Step) {
 func (b *Biographer) Take(s *Step) bool {
 	firm, id := s.Command.Owner()
 	view, isLive := s.Exchange.Order(b.party.Firm, b.party.ID)
-	refusedEntry := !isLive && matching.Party{Firm: firm, ID: id} == b.party && Enters(s.Command.Body) && s.Reply.Rejection() != nil
+	refusedEntry := !isLive && explain.Party{Firm: firm, ID: id} == b.party && Enters(s.Command.Body) && s.Reply.Rejection() != nil
 	if refusedEntry && !b.Live() { // notes on why may come before the event
 		b.arrive(s)
 		refusedEntry = false

@@ -5,17 +5,17 @@ import (
 	"strings"
 
 	"strikebook/internal/cli"
-	"strikebook/matching"
+	"strikebook/internal/explain"
 	"strikebook/protocol"
 )
 
 // Moment is one line of a timeline.
 type Moment struct {
-	Seq   uint64         `json:"seq"`
-	At    protocol.Time  `json:"at"`
-	Kind  MomentKind     `json:"kind"`
-	Party matching.Party `json:"party,omitzero"`
-	Text  string         `json:"text"`
+	Seq   uint64        `json:"seq"`
+	At    protocol.Time `json:"at"`
+	Kind  MomentKind    `json:"kind"`
+	Party explain.Party `json:"party,omitzero"`
+	Text  string        `json:"text"`
 }
 
 // MomentKind says what a moment is about.
@@ -50,7 +50,7 @@ const (
 
 // add makes one line of all that one command did to one order.
 func (t *timeline) add(m Moment) {
-	if n := len(t.Moments); n > 0 && m.Party != (matching.Party{}) {
+	if n := len(t.Moments); n > 0 && m.Party != (explain.Party{}) {
 		if last := &t.Moments[n-1]; last.Seq == m.Seq && last.At == m.At && last.Party == m.Party && last.Kind == m.Kind && m.Kind != MomentFill {
 			last.Text += " " + m.Text
 			return
@@ -67,7 +67,7 @@ func (t *timeline) add(m Moment) {
 	t.Moments = append(t.Moments, m)
 }
 
-func noteMoment(n *matching.Note, kind MomentKind) Moment {
+func noteMoment(n *explain.Note, kind MomentKind) Moment {
 	return Moment{Seq: n.Seq, At: n.At, Kind: kind, Party: n.Order, Text: ruled(n)}
 }
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"strikebook/matching"
+	"strikebook/internal/explain"
 	"strikebook/protocol"
 )
 
@@ -14,7 +14,7 @@ const maxAllocations = 200
 
 // Order is the story of one order or response, from its arrival to its end.
 type Order struct {
-	matching.Party
+	explain.Party
 	// Seq is the command that brought it, or zero if that was before the history held.
 	Seq uint64        `json:"seq"`
 	At  protocol.Time `json:"at,omitzero"`
@@ -29,7 +29,7 @@ type Order struct {
 	timeline
 	Fills []Fill `json:"fills"`
 	// Allocations are those that it took part in, each as the engine's notes.
-	Allocations [][]matching.Note `json:"allocations"`
+	Allocations [][]explain.Note `json:"allocations"`
 
 	// OtherUses are the latest other arrivals of this id that were met. History
 	// before SearchedFrom was not searched for more.
@@ -107,7 +107,7 @@ func (o *Order) takeFill(f Fill) {
 	o.add(Moment{Seq: f.Seq, At: f.At, Kind: MomentFill, Party: o.Party, Text: text + "."})
 }
 
-func (o *Order) takeNote(s *Step, n *matching.Note) {
+func (o *Order) takeNote(s *Step, n *explain.Note) {
 	own, touched := n.Order == o.Party, slices.Contains(n.Others, o.Party)
 	m := noteMoment(n, MomentOrder)
 	m.Party = o.Party
@@ -118,15 +118,15 @@ func (o *Order) takeNote(s *Step, n *matching.Note) {
 			m.Kind, m.Text = MomentAuction, fmt.Sprintf("Auction %d %ss. %s", n.Auction, n.Kind, m.Text)
 			o.add(m)
 		}
-	case !own && !touched, n.Kind == matching.NoteStep:
-	case n.Kind == matching.NoteTier:
+	case !own && !touched, n.Kind == explain.NoteStep:
+	case n.Kind == explain.NoteTier:
 		o.takeTier(s, n, m)
-	case own && n.Kind == matching.NoteUnfilled && o.saidWhyNot(n.Seq):
+	case own && n.Kind == explain.NoteUnfilled && o.saidWhyNot(n.Seq):
 	case own:
 		o.add(m)
 	default:
 		m.Text = name(n.Order) + " comes to it. " + m.Text
-		if n.Kind == matching.NotePassedOver {
+		if n.Kind == explain.NotePassedOver {
 			m.Kind = MomentNoFill
 		}
 		o.add(m)
@@ -140,16 +140,16 @@ func (o *Order) saidWhyNot(seq uint64) bool {
 
 // takeTier keeps all the tiers at the note's price, since those ahead of the
 // order's own are why it got what it did.
-func (o *Order) takeTier(s *Step, n *matching.Note, m Moment) {
+func (o *Order) takeTier(s *Step, n *explain.Note, m Moment) {
 	const maxUnfilled = 5
-	sameAllocation := func(other matching.Note) bool {
+	sameAllocation := func(other explain.Note) bool {
 		return other.Tier != nil && other.Seq == n.Seq && other.I == n.I && other.Order == n.Order && other.Symbol == n.Symbol && other.Price == n.Price
 	}
-	tiers := slices.DeleteFunc(slices.Clone(s.Notes), func(other matching.Note) bool { return !sameAllocation(other) })
+	tiers := slices.DeleteFunc(slices.Clone(s.Notes), func(other explain.Note) bool { return !sameAllocation(other) })
 	entry, _ := entryOf(n.Tier, o.Party)
 	gotNothing := entry != nil && entry.Got == 0
 	if gotNothing && !n.Tier.Inner {
-		own := slices.IndexFunc(tiers, func(other matching.Note) bool { return other.Tier == n.Tier })
+		own := slices.IndexFunc(tiers, func(other explain.Note) bool { return other.Tier == n.Tier })
 		m.Kind, m.Text = MomentNoFill, name(n.Order)+" trades. "+whyNothing(tiers[own:], o.Party)
 		o.add(m)
 		o.unfilledAllocations++

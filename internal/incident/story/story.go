@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"strikebook/internal/cli"
+	"strikebook/internal/explain"
 	"strikebook/internal/incident/document"
 	"strikebook/matching"
 	"strikebook/protocol"
@@ -20,14 +21,14 @@ import (
 // Step is one applied command, with the notes that the engine made on it.
 type Step struct {
 	*state.Applied
-	Notes []matching.Note
+	Notes []explain.Note
 	// Exchange is as the command left it.
 	Exchange *matching.Exchange
 }
 
 // inOrder gives the step's notes and events as they came about. One of each pair is nil.
-func (s *Step) inOrder() iter.Seq2[*matching.Note, *protocol.Event] {
-	return func(yield func(*matching.Note, *protocol.Event) bool) {
+func (s *Step) inOrder() iter.Seq2[*explain.Note, *protocol.Event] {
+	return func(yield func(*explain.Note, *protocol.Event) bool) {
 		notes, events := s.Notes, s.Reply.Events
 		for len(notes)+len(events) > 0 {
 			if len(notes) > 0 && (len(events) == 0 || notes[0].I <= events[0].I) {
@@ -74,14 +75,14 @@ func (c Check) tell(d *document.Document) {
 	d.Colophon = "Made by applying the journal of cluster " + c.Cluster + " again. Times are UTC. It names firms and shows hidden prices."
 }
 
-func owner(e *protocol.Event) matching.Party { return matching.Party{Firm: e.Firm, ID: e.ID} }
+func owner(e *protocol.Event) explain.Party { return explain.Party{Firm: e.Firm, ID: e.ID} }
 
-func partyOf(o protocol.OrderView) matching.Party { return matching.Party{Firm: o.Firm, ID: o.ID} }
+func partyOf(o protocol.OrderView) explain.Party { return explain.Party{Firm: o.Firm, ID: o.ID} }
 
 // name gives FIRM/id, or nothing for no one.
-func name(p matching.Party) string { return cli.When(p != matching.Party{}, p.String()) }
+func name(p explain.Party) string { return cli.When(p != explain.Party{}, p.String()) }
 
 // ruled gives a note's sentence with the rule that it rests on.
-func ruled(n *matching.Note) string {
+func ruled(n *explain.Note) string {
 	return strings.TrimSuffix(n.Text, ".") + " (rule " + n.Rule + ")."
 }

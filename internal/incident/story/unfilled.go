@@ -5,13 +5,13 @@ import (
 	"fmt"
 	"slices"
 
-	"strikebook/matching"
+	"strikebook/internal/explain"
 	"strikebook/protocol"
 )
 
 // Unfilled is a response or a resting order that had a claim in an auction, and got nothing.
 type Unfilled struct {
-	matching.Party
+	explain.Party
 	Terms string `json:"terms,omitempty"`
 	Why   string `json:"why"`
 }
@@ -19,18 +19,18 @@ type Unfilled struct {
 // Finish completes the story.
 func (a *Auction) Finish(check Check) {
 	a.Check, a.Unfilled = check, []Unfilled{}
-	settled := map[matching.Party]bool{} // those who got something, or are listed
+	settled := map[explain.Party]bool{} // those who got something, or are listed
 	for _, f := range a.Fills {
 		settled[f.Order], settled[f.With] = true, true
 	}
-	list := func(party matching.Party, why string) {
+	list := func(party explain.Party, why string) {
 		if !settled[party] {
 			settled[party] = true
 			a.Unfilled = append(a.Unfilled, Unfilled{Party: party, Terms: a.termsAtEnd(party), Why: why})
 		}
 	}
 	// The most particular reason comes first: its own tier, its price, and then its lot.
-	for _, kind := range []matching.NoteKind{matching.NoteTier, matching.NotePassedOver, matching.NoteUnfilled} {
+	for _, kind := range []explain.NoteKind{explain.NoteTier, explain.NotePassedOver, explain.NoteUnfilled} {
 		for i := range a.Allocation {
 			// A leg's own book is not party to the auction.
 			if n := &a.Allocation[i]; n.Kind == kind && n.Symbol == a.view.Symbol {
@@ -49,11 +49,11 @@ func (a *Auction) Finish(check Check) {
 }
 
 // listLosers lists those that the first of some notes gives nothing.
-func listLosers(notes []matching.Note, list func(matching.Party, string)) {
+func listLosers(notes []explain.Note, list func(explain.Party, string)) {
 	switch n := &notes[0]; n.Kind {
-	case matching.NoteUnfilled:
+	case explain.NoteUnfilled:
 		list(n.Order, ruled(n))
-	case matching.NotePassedOver:
+	case explain.NotePassedOver:
 		for _, party := range n.Others {
 			list(party, ruled(n))
 		}
@@ -70,7 +70,7 @@ func listLosers(notes []matching.Note, list func(matching.Party, string)) {
 
 // whyNothing says why an order got nothing in the tier that some notes begin
 // with. The next may say more, if it splits the share that the order had a part in.
-func whyNothing(notes []matching.Note, order matching.Party) string {
+func whyNothing(notes []explain.Note, order explain.Party) string {
 	n := &notes[0]
 	if len(notes) > 1 && notes[1].Tier != nil && notes[1].Tier.Inner && slices.Contains(notes[1].Others, order) {
 		n = &notes[1]
@@ -81,7 +81,7 @@ func whyNothing(notes []matching.Note, order matching.Party) string {
 }
 
 // termsAtEnd gives what a response or a resting order offered as the auction ended.
-func (a *Auction) termsAtEnd(party matching.Party) string {
+func (a *Auction) termsAtEnd(party explain.Party) string {
 	if a.End == nil {
 		return ""
 	}
@@ -99,7 +99,7 @@ func (a *Auction) termsAtEnd(party matching.Party) string {
 }
 
 // sceneLevels returns both sides of the book that the auction belongs to.
-func sceneLevels(scene *matching.Scene) []protocol.LevelView {
+func sceneLevels(scene *explain.Scene) []protocol.LevelView {
 	if scene.Complex != nil {
 		return slices.Concat(scene.Complex.Bids, scene.Complex.Asks)
 	}

@@ -1,4 +1,7 @@
-package matching
+// Package explain holds the notes in which the exchange says why it does what
+// it does. Package matching writes them, and internal/incident tells stories
+// from them. They follow the shape of the code, so they are not public.
+package explain
 
 import (
 	"math/big"
@@ -10,10 +13,6 @@ import (
 // note shares nothing that the exchange may alter, so it may be kept. The
 // observer must not call the exchange.
 type Observer func(Note)
-
-// Observe sets the observer, or with nil removes it. Results are the same
-// either way.
-func (x *Exchange) Observe(o Observer) { x.observer = o }
 
 // A Note explains one decision. Notes hold hidden prices and firms' names, so
 // they are for operators only.
@@ -65,6 +64,9 @@ type Party struct {
 	Firm string `json:"firm"`
 	ID   string `json:"id"`
 }
+
+// String gives FIRM/id.
+func (p Party) String() string { return p.Firm + "/" + p.ID }
 
 // Scene is an auction and the markets around it, in detail.
 type Scene struct {

@@ -7,15 +7,16 @@ import (
 	"testing"
 	"time"
 
+	"strikebook/internal/explain"
 	"strikebook/protocol"
 )
 
 func TestNotesAccountForEveryFillAndEveryParkedOrder(t *testing.T) {
-	kinds := map[NoteKind]bool{}
+	kinds := map[explain.NoteKind]bool{}
 	for seed := range uint64(10) {
 		p := newPlayer(seed)
-		var notes []Note
-		p.Observe(func(n Note) { notes, kinds[n.Kind] = append(notes, n), true })
+		var notes []explain.Note
+		p.Observe(func(n explain.Note) { notes, kinds[n.Kind] = append(notes, n), true })
 		for range 2000 {
 			notes = notes[:0]
 			line, events := p.next()
@@ -24,14 +25,14 @@ func TestNotesAccountForEveryFillAndEveryParkedOrder(t *testing.T) {
 			}
 		}
 	}
-	for _, kind := range []NoteKind{NoteStart, NoteEnd, NoteTurn, NoteStep, NoteTier, NotePassedOver, NoteUnfilled, NoteUnrelated, NoteDecision} {
+	for _, kind := range []explain.NoteKind{explain.NoteStart, explain.NoteEnd, explain.NoteTurn, explain.NoteStep, explain.NoteTier, explain.NotePassedOver, explain.NoteUnfilled, explain.NoteUnrelated, explain.NoteDecision} {
 		if !kinds[kind] {
 			t.Errorf("no note was of kind %s", kind)
 		}
 	}
 }
 
-func unaccounted(notes []Note, events []protocol.Event) string {
+func unaccounted(notes []explain.Note, events []protocol.Event) string {
 	var allocated, traded int64
 	for _, n := range notes {
 		if n.Rule == "" || !strings.HasSuffix(n.Text, ".") || strings.Contains(n.Text, "%!") {
@@ -54,7 +55,9 @@ func unaccounted(notes []Note, events []protocol.Event) string {
 		case e.Kind == protocol.EventComplexFill && e.Against == protocol.AgainstComplex:
 			traded += e.Qty
 		case e.Kind == protocol.EventRouted:
-			if !slices.ContainsFunc(notes, func(n Note) bool { return n.Kind == NoteDecision && n.Order == Party{e.Firm, e.ID} && n.I == e.I }) {
+			if !slices.ContainsFunc(notes, func(n explain.Note) bool {
+				return n.Kind == explain.NoteDecision && n.Order == explain.Party{Firm: e.Firm, ID: e.ID} && n.I == e.I
+			}) {
 				return fmt.Sprintf("%s/%s is parked with no word of why", e.Firm, e.ID)
 			}
 		}
@@ -67,7 +70,7 @@ func unaccounted(notes []Note, events []protocol.Event) string {
 
 // tiersOf gives a line for each participant of each tier that is noted while do runs.
 func tiersOf(s *session, do func()) (lines []string) {
-	s.Observe(func(n Note) {
+	s.Observe(func(n explain.Note) {
 		if n.Tier == nil {
 			return
 		}
