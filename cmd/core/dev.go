@@ -7,8 +7,8 @@ import (
 
 	"strikebook/internal/cli"
 	"strikebook/internal/connect"
+	"strikebook/internal/local"
 	"strikebook/ops/demo"
-	"strikebook/ops/local"
 )
 
 // devFIXOffset is how far above its client port a node of core dev takes FIX sessions.

@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"strikebook/internal/cli"
+	"strikebook/internal/pki"
 	"strikebook/ops/membership"
-	"strikebook/ops/pki"
 )
 
 func readyCommand() *cobra.Command {

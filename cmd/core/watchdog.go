@@ -4,7 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"strikebook/internal/cli"
-	"strikebook/ops/local"
+	"strikebook/internal/local"
 )
 
 // watchdogCommand is run by local clusters, never by people.

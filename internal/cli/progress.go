@@ -24,9 +24,13 @@ type Progress struct {
 }
 
 // NewProgress starts showing progress on w, which is standard error. A total
-// of zero means that it is not known. The caller must call Done.
+// of zero means that it is not known, and a nil w shows nothing. The caller
+// must call Done.
 func NewProgress(w io.Writer, doing string, total int64) *Progress {
-	p := new(Progress)
+	p := &Progress{stop: func() {}}
+	if w == nil {
+		return p
+	}
 	interval, show, erase := lineInterval, progressLine(w, doing, total), func() {}
 	if IsTerminal(w) {
 		bar := newBar(w, doing, total)

@@ -5,7 +5,7 @@ import (
 	"crypto/x509"
 	"testing"
 
-	"strikebook/ops/pki"
+	"strikebook/internal/pki"
 )
 
 func newAuthority(t *testing.T) pki.Pair {

@@ -14,9 +14,9 @@ import (
 	"strikebook/client"
 	"strikebook/internal/cli"
 	"strikebook/internal/history"
+	"strikebook/internal/load"
+	"strikebook/internal/local"
 	"strikebook/internal/sample"
-	"strikebook/ops/load"
-	"strikebook/ops/local"
 	"strikebook/protocol"
 )
 

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"strikebook/internal/cli"
+	"strikebook/internal/load"
 	"strikebook/internal/sample"
-	"strikebook/ops/load"
 	"strikebook/protocol"
 )
 

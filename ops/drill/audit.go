@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"strikebook/internal/history"
-	"strikebook/ops/load"
-	"strikebook/ops/local"
+	"strikebook/internal/load"
+	"strikebook/internal/local"
 	"strikebook/protocol"
 	"strikebook/state"
 )

@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"strikebook/ops/load"
+	"strikebook/internal/load"
 	"strikebook/protocol"
 	"strikebook/state"
 )

@@ -10,7 +10,7 @@ import (
 	"slices"
 
 	"strikebook/internal/history"
-	"strikebook/ops/local"
+	"strikebook/internal/local"
 )
 
 // The drills in this file harm one node's disk. The other two must carry on.

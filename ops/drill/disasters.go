@@ -10,7 +10,7 @@ import (
 	"github.com/cockroachdb/pebble/v2/vfs"
 
 	"strikebook/internal/history"
-	"strikebook/ops/local"
+	"strikebook/internal/local"
 	"strikebook/protocol"
 )
 

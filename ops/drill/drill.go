@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strings"
 
-	"strikebook/ops/local"
+	"strikebook/internal/local"
 )
 
 // Drill is one disaster and the way back from it.

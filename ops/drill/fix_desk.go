@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"strikebook/internal/gateway/fix/initiator"
-	"strikebook/ops/local"
+	"strikebook/internal/local"
 	"strikebook/protocol"
 )
 

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"strikebook/ops/load"
-	"strikebook/ops/local"
+	"strikebook/internal/load"
+	"strikebook/internal/local"
 	"strikebook/protocol"
 )
 

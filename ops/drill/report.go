@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"strikebook/internal/cli"
-	"strikebook/ops/load"
+	"strikebook/internal/load"
 )
 
 // Report is the record of a run of drills, for an auditor.

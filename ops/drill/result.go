@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"strikebook/internal/cli"
-	"strikebook/ops/load"
+	"strikebook/internal/load"
 	"strikebook/protocol"
 )
 

@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"strikebook/client"
-	"strikebook/ops/load"
-	"strikebook/ops/local"
+	"strikebook/internal/load"
+	"strikebook/internal/local"
 	"strikebook/protocol"
 )
 

@@ -8,8 +8,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"strikebook/ops/load"
-	"strikebook/ops/local"
+	"strikebook/internal/load"
+	"strikebook/internal/local"
 	"strikebook/protocol"
 )
 

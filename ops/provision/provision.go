@@ -17,7 +17,7 @@ import (
 	"strings"
 
 	"strikebook/internal/gateway/access"
-	"strikebook/ops/pki"
+	"strikebook/internal/pki"
 )
 
 // Files of a cluster's directory.

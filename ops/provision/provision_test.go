@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"strikebook/ops/pki"
+	"strikebook/internal/pki"
 )
 
 func nodesOf(t *testing.T, specs string) []Node {

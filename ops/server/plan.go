@@ -17,7 +17,7 @@ import (
 	"strikebook/internal/durable"
 	"strikebook/internal/gateway"
 	"strikebook/internal/gateway/access"
-	"strikebook/ops/pki"
+	"strikebook/internal/pki"
 )
 
 // plan is a Config with its files read and its ports bound: all that can go

@@ -12,11 +12,11 @@ import (
 	"github.com/HdrHistogram/hdrhistogram-go"
 	"github.com/hashicorp/raft"
 
-	"strikebook/internal/cli"
+	"strikebook/internal/load"
+	"strikebook/internal/local"
 	"strikebook/internal/testaid"
 	"strikebook/journal"
-	"strikebook/ops/load"
-	"strikebook/ops/local"
+	"strikebook/ops/bench"
 	"strikebook/protocol"
 )
 
@@ -76,9 +76,9 @@ func BenchmarkCluster(b *testing.B) {
 			defer cluster.Close()
 			c := cluster.Client()
 			defer c.Close()
-			run := load.Bench{Pace: load.Pace{Window: pace.entries * pace.commands}, Duration: 3 * time.Second, Progress: new(cli.Progress)}
+			config := bench.Config{Window: pace.entries * pace.commands, Duration: 3 * time.Second}
 			for b.Loop() {
-				result, err := run.Run(b.Context(), c)
+				result, err := bench.Run(b.Context(), c, config)
 				if err != nil || !result.HashesAgree {
 					b.Fatal(result, err)
 				}

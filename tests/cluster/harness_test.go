@@ -11,8 +11,8 @@ import (
 	"strings"
 	"testing"
 
+	"strikebook/internal/local"
 	"strikebook/internal/testaid"
-	"strikebook/ops/local"
 	"strikebook/protocol"
 )
 

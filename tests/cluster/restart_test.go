@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
+	"strikebook/internal/load"
 	"strikebook/internal/testaid"
-	"strikebook/ops/load"
 	"strikebook/protocol"
 )
 

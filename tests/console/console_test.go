@@ -14,9 +14,9 @@ import (
 
 	"strikebook/client"
 	"strikebook/internal/history/historytest"
+	"strikebook/internal/local"
 	"strikebook/internal/sample"
 	"strikebook/internal/testaid"
-	"strikebook/ops/local"
 	"strikebook/protocol"
 )
 

@@ -16,8 +16,8 @@ import (
 
 	"strikebook/internal/gateway"
 	"strikebook/internal/gateway/access"
+	"strikebook/internal/local"
 	"strikebook/internal/testaid"
-	"strikebook/ops/local"
 	"strikebook/ops/provision"
 	"strikebook/ops/server"
 	"strikebook/protocol"

@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"strikebook/internal/gateway/access"
-	"strikebook/ops/pki"
+	"strikebook/internal/pki"
 	"strikebook/ops/provision"
 	"strikebook/protocol"
 )

@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"strikebook/ops/local"
+	"strikebook/internal/local"
 )
 
 var soakFor = flag.Duration("soak", 0, "run the soak test for this long, such as 20m")

@@ -7,9 +7,9 @@ import (
 	"sync"
 	"testing"
 
+	"strikebook/internal/local"
 	"strikebook/internal/testaid"
 	"strikebook/ops/drill"
-	"strikebook/ops/local"
 )
 
 type report struct {

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"strikebook/client"
+	"strikebook/internal/local"
 	"strikebook/internal/testaid"
-	"strikebook/ops/local"
 )
 
 // roles returns the leader first.

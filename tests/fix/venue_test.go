@@ -9,9 +9,9 @@ import (
 
 	"strikebook/client"
 	"strikebook/internal/gateway/fix/initiator"
+	"strikebook/internal/local"
 	"strikebook/internal/sample"
 	"strikebook/internal/testaid"
-	"strikebook/ops/local"
 	"strikebook/ops/server"
 	"strikebook/protocol"
 )

@@ -26,6 +26,7 @@ var rows = [][]string{
 	{"raftfsm", "internal/peer", "internal/sim"},
 	{"internal/wire", "client", "internal/connect"},
 	{"internal/incident", "internal/gateway"},
+	{"internal/local", "internal/load", "internal/pki"},
 	{"ops"},
 	{"cmd", "examples", "tests"},
 }

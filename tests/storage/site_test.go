@@ -16,9 +16,9 @@ import (
 	"strikebook/client"
 	"strikebook/internal/flow"
 	"strikebook/internal/history"
+	"strikebook/internal/local"
 	"strikebook/internal/testaid"
 	"strikebook/ops/backup"
-	"strikebook/ops/local"
 	"strikebook/protocol"
 )
 

@@ -10,6 +10,9 @@ import (
 	"strikebook/protocol"
 )
 
+// BenchClass is the class that a benchmark lists and trades.
+const BenchClass = "ZBENCH"
+
 // The flow's market: calls and puts at 25 strikes in each of four expiries.
 const (
 	expiries = 4
@@ -132,7 +135,7 @@ func (f *Flow) Next() protocol.Body {
 	case pick < takingOrders+restingSimple+restingSpread+takingSpreads+auctionsAsked:
 		return f.vertical(4, protocol.IOC, true)
 	}
-	return f.nextQuote()
+	return f.Quote()
 }
 
 // Watch takes the events of a reply, so that market-makers answer the auctions.
@@ -152,7 +155,8 @@ func (f *Flow) Watch(events []protocol.Event) {
 	}
 }
 
-func (f *Flow) nextQuote() protocol.Body {
+// Quote is Next for a command that is sure to be a quote.
+func (f *Flow) Quote() protocol.Body {
 	s := f.series[f.random.IntN(len(f.series))]
 	f.quote = protocol.Quote{
 		Firm: makers[f.random.IntN(len(makers))], Symbol: s.symbol,

@@ -1,4 +1,4 @@
-package load
+package bench
 
 import (
 	"context"
@@ -7,37 +7,28 @@ import (
 	"time"
 
 	"strikebook/client"
-	"strikebook/ops/local"
+	"strikebook/internal/load"
+	"strikebook/internal/local"
 	"strikebook/protocol"
 )
 
-// Failovers are the times from SIGKILL of the leader to the acknowledgment of
-// a command that was sent just after it.
-type Failovers struct {
-	Median Millis   `json:"median_ms"`
-	Worst  Millis   `json:"worst_ms"`
-	Each   []Millis `json:"each_ms"`
-}
-
-// RunKills drives a local cluster while it kills and restarts the leader that many times.
-func (b Bench) RunKills(ctx context.Context, cluster *local.Cluster, kills int) (*Result, error) {
-	c := cluster.Client()
-	defer c.Close()
-	var each []Millis
-	result, err := b.runDuring(ctx, c, func(ctx context.Context) error {
-		for range kills {
+// throughKills drives a local cluster while it kills and restarts the leader.
+func (r run) throughKills(ctx context.Context, cluster *local.Cluster, c *client.Client) (Result, error) {
+	var each []load.Millis
+	result, err := r.during(ctx, c, func(ctx context.Context) error {
+		for range r.Kills {
 			took, err := failOver(ctx, cluster, c)
 			if err != nil {
 				return err
 			}
-			each = append(each, Millis(took))
+			each = append(each, load.Millis(took))
 		}
 		return nil
 	})
 	if err != nil {
-		return nil, err
+		return Result{}, err
 	}
-	sorted := slices.Sorted(slices.Values(each))
+	sorted, kills := slices.Sorted(slices.Values(each)), len(each)
 	result.Failovers = &Failovers{Median: (sorted[(kills-1)/2] + sorted[kills/2]) / 2, Worst: sorted[kills-1], Each: each}
 	return result, nil
 }
