@@ -30,7 +30,8 @@ func RenameVariable(cmd *cobra.Command, flag, name string) {
 	f.Annotations[variableKey] = []string{name}
 }
 
-func variable(f *pflag.Flag) string {
+// Variable names the environment variable that stands in for a flag.
+func Variable(f *pflag.Flag) string {
 	if own := f.Annotations[variableKey]; own != nil {
 		return EnvPrefix + own[0]
 	}
@@ -41,7 +42,7 @@ func variable(f *pflag.Flag) string {
 // variable counts as unset.
 func flagsFromEnvironment(cmd *cobra.Command) (err error) {
 	cmd.Flags().VisitAll(func(f *pflag.Flag) {
-		name := variable(f)
+		name := Variable(f)
 		value := os.Getenv(name)
 		if f.Changed || value == "" || f.Annotations[cobra.FlagSetByCobraAnnotation] != nil {
 			return

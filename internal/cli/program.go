@@ -61,7 +61,7 @@ func Run(ctx context.Context, root *cobra.Command, args []string) int {
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error { return flagsFromEnvironment(cmd) }
 	root.SetUsageTemplate(root.UsageTemplate() + environmentHelp)
 	root.SetArgs(append([]string{}, args...)) // cobra takes nil to mean os.Args
-	root.InitDefaultCompletionCmd(args...)
+	addCompletion(root, args)
 	started := false
 	prepare(root, &started)
 
@@ -83,6 +83,16 @@ func Run(ctx context.Context, root *cobra.Command, args []string) int {
 		return ExitUsage
 	}
 	return ExitFailed
+}
+
+// addCompletion adds cobra's verb that prints a shell's completion script.
+func addCompletion(root *cobra.Command, args []string) {
+	root.InitDefaultCompletionCmd(args...)
+	if cmd, _, err := root.Find([]string{"completion"}); err == nil && cmd != root {
+		cmd.Short = "Print the script that completes commands in a shell"
+		cmd.Example = fmt.Sprintf(`  source <(%[1]s completion bash)
+  %[1]s completion fish > ~/.config/fish/completions/%[1]s.fish`, root.Name())
+	}
 }
 
 // prepare has each verb note that it started, since whatever fails before that

@@ -1,5 +1,5 @@
 // Package testaid holds what tests in many packages need: waiting on a
-// condition, and the project's programs, built once.
+// condition, the project's programs, built once, and files of promised names.
 package testaid
 
 import (
