@@ -69,7 +69,7 @@ func firstDifferentPrint(t *testing.T, a, b *sim.Server, within uint64) (seq uin
 	t.Helper()
 	var prints [2][]uint32
 	for i, s := range []*sim.Server{a, b} {
-		source := must(history.Open(s.Disk(), sim.Dir))(t)
+		source := testaid.Must(history.Open(s.Disk(), sim.Dir))
 		e, found, err := history.Locate(source, history.AtSeq(within))
 		if testaid.Check(t, errors.Join(err, source.Close())); !found {
 			t.Fatalf("%s has no record of seq %d", s.ID, within)

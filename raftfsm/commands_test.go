@@ -42,7 +42,7 @@ func TestOneNodeAloneWorksAndRestarts(t *testing.T) {
 		seq := submit(t, s, bid("a"))[0].Seq
 		s.LosePower()
 		c.Start(s)
-		if got := must(readSeq(t, s))(t); got != seq {
+		if got := testaid.Must(readSeq(t, s)); got != seq {
 			t.Fatalf("seq %d was acknowledged, and the node came back at %d", seq, got)
 		}
 	})
@@ -57,7 +57,7 @@ func TestAPipelineKeepsItsOrderAndSharesEntries(t *testing.T) {
 				proposals = append(proposals, line.Propose([]protocol.Command{bid(fmt.Sprint(s.ID, "-", i))}))
 			}
 			for i, p := range proposals {
-				if reply := must(p.Wait(t.Context()))(t)[0]; reply.Seq != before.Seq+uint64(i)+1 || reply.Events[0].ID != fmt.Sprint(s.ID, "-", i) {
+				if reply := testaid.Must(p.Wait(t.Context()))[0]; reply.Seq != before.Seq+uint64(i)+1 || reply.Events[0].ID != fmt.Sprint(s.ID, "-", i) {
 					t.Fatalf("proposal %d to %s got %+v", i, s.ID, reply)
 				}
 				p.Release()
@@ -101,7 +101,7 @@ func TestAnIdleExchangeWritesNothing(t *testing.T) {
 	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
 		before := c.Settle()
 		time.Sleep(20 * time.Second)
-		must(readSeq(t, c.Others(c.Leader())[0]))(t)
+		testaid.Must(readSeq(t, c.Others(c.Leader())[0]))
 		if after := c.Settle(); after.Index != before.Index || after.Term != before.Term {
 			t.Fatalf("it went from %+v to %+v", before, after)
 		}
@@ -142,7 +142,7 @@ func TestOverloadIsRefusedAndNothingLaterInThatPipelineIsApplied(t *testing.T) {
 			break
 		}
 		for _, p := range taken {
-			must(p.Wait(t.Context()))(t)
+			testaid.Must(p.Wait(t.Context()))
 		}
 		_, err := line.Propose(tick).Wait(t.Context())
 		refused(t, err, protocol.CodeOverloaded, "earlier commands failed")
@@ -162,7 +162,7 @@ func TestEntriesAreBoundedInBytes(t *testing.T) {
 		for range 40 {
 			last = s.Node().NewPipeline().Propose(commands)
 		}
-		must(last.Wait(t.Context()))(t)
+		testaid.Must(last.Wait(t.Context()))
 		if entries := c.Settle().Index - before.Index; int(entries) < 40*size/(256<<10) {
 			t.Fatalf("%d bytes went into %d entries", 40*size, entries)
 		}

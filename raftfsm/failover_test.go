@@ -128,7 +128,7 @@ func TestARollingRestartFailsNoCommand(t *testing.T) {
 			own := leader.Node().NewPipeline().Propose([]protocol.Command{bid(fmt.Sprint("own", round))})
 			start := time.Now()
 			testaid.Check(t, leader.Stop())
-			must(own.Wait(t.Context()))(t)
+			testaid.Must(own.Wait(t.Context()))
 			if c.Leader(); time.Since(start) > 100*time.Millisecond {
 				t.Errorf("the handover took %v of virtual time", time.Since(start))
 			}
@@ -212,7 +212,7 @@ func TestAReadOnAFollowerHoldsWhatWasAcknowledged(t *testing.T) {
 		follower.SlowDisk(300 * time.Millisecond)
 		for i := range 3 {
 			seq := submit(t, leader, bid(fmt.Sprint(i)))[0].Seq
-			if got := must(readSeq(t, follower))(t); got != seq {
+			if got := testaid.Must(readSeq(t, follower)); got != seq {
 				t.Fatalf("seq %d was acknowledged, and a read saw %d", seq, got)
 			}
 		}
@@ -227,7 +227,7 @@ func TestANewLeaderReadsOnlyOnceItHasAppliedEarlierTerms(t *testing.T) {
 		for _, s := range c.Up() {
 			s.SlowDisk(200 * time.Millisecond)
 		}
-		if got := must(readSeq(t, c.Up()[0]))(t); got != seq {
+		if got := testaid.Must(readSeq(t, c.Up()[0])); got != seq {
 			t.Fatalf("seq %d was acknowledged, and a read saw %d", seq, got)
 		}
 	})

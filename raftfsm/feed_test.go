@@ -10,6 +10,7 @@ import (
 
 	"strikebook/internal/history"
 	"strikebook/internal/sim"
+	"strikebook/internal/testaid"
 	"strikebook/protocol"
 	"strikebook/raftfsm"
 )
@@ -46,7 +47,7 @@ func TestAFeedFromNowGivesOnlyWhatFollowsAndSurvivesATimeout(t *testing.T) {
 	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
 		follower := c.Others(c.Leader())[0]
 		submit(t, c.Leader(), bid("old"))
-		sub := must(follower.Node().Subscribe(t.Context(), protocol.Cursor{}))(t)
+		sub := testaid.Must(follower.Node().Subscribe(t.Context(), protocol.Cursor{}))
 		defer sub.Close()
 		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
 		defer cancel()
@@ -54,7 +55,7 @@ func TestAFeedFromNowGivesOnlyWhatFollowsAndSurvivesATimeout(t *testing.T) {
 			t.Fatalf("got %v, %v", got, err)
 		}
 		submit(t, c.Leader(), bid("new"))
-		if got := must(sub.Next(t.Context()))(t); got[0].ID != "new" || sub.Epoch() != 1 {
+		if got := testaid.Must(sub.Next(t.Context())); got[0].ID != "new" || sub.Epoch() != 1 {
 			t.Fatalf("got %v", got)
 		}
 	})
@@ -64,7 +65,9 @@ func TestStalledReadersHoldNothingUpAndMissNothing(t *testing.T) {
 	onMarket(t, forgetful, func(t *testing.T, c *sim.Cluster) {
 		s := c.Leader()
 		trade(t, s, "a", 400)
-		subscribe := func() *raftfsm.Subscription { return must(s.Node().Subscribe(t.Context(), protocol.Cursor{Seq: 1}))(t) }
+		subscribe := func() *raftfsm.Subscription {
+			return testaid.Must(s.Node().Subscribe(t.Context(), protocol.Cursor{Seq: 1}))
+		}
 		var (
 			stalled *raftfsm.Subscription
 			got     []protocol.Event
@@ -84,7 +87,7 @@ func TestStalledReadersHoldNothingUpAndMissNothing(t *testing.T) {
 		time.Sleep(time.Minute)
 		last := c.Settle().Seq
 		for stalled.Position().Seq <= last {
-			got = append(got, must(stalled.Next(t.Context()))(t)...)
+			got = append(got, testaid.Must(stalled.Next(t.Context()))...)
 		}
 		if want := events(t, c.Others(s)[0], protocol.Cursor{Seq: 1}, last); !reflect.DeepEqual(asJSON(got), asJSON(want)) {
 			t.Fatalf("it read %d events of %d", len(got), len(want))
@@ -95,7 +98,7 @@ func TestStalledReadersHoldNothingUpAndMissNothing(t *testing.T) {
 func TestAFeedOnANodeThatIsCutOffEnds(t *testing.T) {
 	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
 		s := c.Others(c.Leader())[0]
-		sub := must(s.Node().Subscribe(t.Context(), protocol.Cursor{}))(t)
+		sub := testaid.Must(s.Node().Subscribe(t.Context(), protocol.Cursor{}))
 		defer sub.Close()
 		c.Isolate(s, sim.Link{Cut: true})
 		_, err := sub.Next(t.Context())
@@ -108,8 +111,8 @@ func TestAFeedFromPrunedHistorySaysWhereItBegins(t *testing.T) {
 		s := c.Leader()
 		base := snapshot(t, s).Seq
 		trade(t, s, "a", 10)
-		d := must(s.Node().History().Describe())(t)
-		must(s.Node().History().Prune(history.PruneRequest{Backup: history.Window{Cluster: d.Cluster, Head: d.Head, Last: d.Head.Index}, ThroughSeq: base}))(t)
+		d := testaid.Must(s.Node().History().Describe())
+		testaid.Must(s.Node().History().Prune(history.PruneRequest{Backup: history.Window{Cluster: d.Cluster, Head: d.Head, Last: d.Head.Index}, ThroughSeq: base}))
 		_, err := s.Node().Subscribe(t.Context(), protocol.Cursor{Seq: base})
 		refused(t, err, protocol.CodeHistoryPruned, fmt.Sprint("from seq ", base+1))
 		if got := events(t, s, protocol.Cursor{Seq: base + 1}, base+1); got[0].ID != "a0" {

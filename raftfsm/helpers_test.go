@@ -71,7 +71,7 @@ func trade(t *testing.T, s *sim.Server, prefix string, count int) {
 func snapshot(t *testing.T, servers ...*sim.Server) (last protocol.SnapshotInfo) {
 	t.Helper()
 	for _, s := range servers {
-		last = must(s.Node().Snapshot(t.Context()))(t)
+		last = testaid.Must(s.Node().Snapshot(t.Context()))
 	}
 	return last
 }
@@ -79,14 +79,6 @@ func snapshot(t *testing.T, servers ...*sim.Server) (last protocol.SnapshotInfo)
 func readSeq(t *testing.T, s *sim.Server) (seq uint64, err error) {
 	err = s.Node().Read(t.Context(), false, func(m *state.Machine) { seq = m.Seq() })
 	return seq, err
-}
-
-func must[T any](value T, err error) func(*testing.T) T {
-	return func(t *testing.T) T {
-		t.Helper()
-		testaid.Check(t, err)
-		return value
-	}
 }
 
 // refused checks an error's code, and that it says all of the phrases.
@@ -120,7 +112,7 @@ func stoppedItself(c *sim.Cluster, s *sim.Server) error {
 // verify replays a node's history from seq 1.
 func verify(t *testing.T, s *sim.Server) history.Report {
 	t.Helper()
-	report := must(history.Verify(t.Context(), s.Node().History(), history.VerifyOptions{}))(t)
+	report := testaid.Must(history.Verify(t.Context(), s.Node().History(), history.VerifyOptions{}))
 	if status := s.Node().Status(); report.FirstSeq != 1 || len(report.Gaps) > 0 || report.End.Hash.String() != status.Hash {
 		t.Fatalf("%s is at seq %d, hash %s, and its history gives %+v", s.ID, status.Seq, status.Hash, report)
 	}
@@ -132,10 +124,10 @@ func events(t *testing.T, s *sim.Server, from protocol.Cursor, through uint64) (
 	t.Helper()
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 	defer cancel()
-	sub := must(s.Node().Subscribe(ctx, from))(t)
+	sub := testaid.Must(s.Node().Subscribe(ctx, from))
 	defer sub.Close()
 	for sub.Position().Seq <= through {
-		all = append(all, must(sub.Next(ctx))(t)...)
+		all = append(all, testaid.Must(sub.Next(ctx))...)
 	}
 	return all
 }

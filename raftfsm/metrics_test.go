@@ -8,13 +8,14 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"strikebook/internal/sim"
+	"strikebook/internal/testaid"
 	"strikebook/raftfsm"
 )
 
 // scrape returns each series by its name and label values. A histogram gives its count.
 func scrape(t *testing.T, registry *prometheus.Registry) map[string]float64 {
 	values := map[string]float64{}
-	for _, family := range must(registry.Gather())(t) {
+	for _, family := range testaid.Must(registry.Gather()) {
 		for _, m := range family.GetMetric() {
 			name := strings.TrimPrefix(family.GetName(), "strikebook_")
 			for _, label := range m.GetLabel() {

@@ -25,10 +25,10 @@ func installs(c *sim.Cluster) int { return strings.Count(c.Log(), "caught up by 
 func newestSnapshotFile(t *testing.T, s *sim.Server) (path string, data []byte) {
 	t.Helper()
 	dir := snapshots.In(s.Disk(), sim.Dir)
-	all := must(dir.Scan())(t)
-	file := must(dir.File(all[len(all)-1].Index))(t)
+	all := testaid.Must(dir.Scan())
+	file := testaid.Must(dir.File(all[len(all)-1].Index))
 	defer file.Close()
-	return dir.Path(all[len(all)-1].Index), must(io.ReadAll(file))(t)
+	return dir.Path(all[len(all)-1].Index), testaid.Must(io.ReadAll(file))
 }
 
 func TestSnapshotsAreTakenAsTheJournalGrows(t *testing.T) {
@@ -96,7 +96,7 @@ func TestANodeDownThroughSeveralSnapshotsCatchesUpAndHasAllOfHistory(t *testing.
 // extendLog gives a stopped leader entries that it never got to replicate.
 func extendLog(t *testing.T, s *sim.Server, entries int) {
 	t.Helper()
-	j := must(journal.Open(journal.Config{FS: s.Disk(), Dir: sim.Dir}))(t)
+	j := testaid.Must(journal.Open(journal.Config{FS: s.Disk(), Dir: sim.Dir}))
 	var log raft.Log
 	testaid.Check(t, j.GetLog(j.Extent().Last, &log))
 	stale := state.Entry{Commands: []protocol.Command{bid("stale")}}

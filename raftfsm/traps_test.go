@@ -94,12 +94,12 @@ func TestASnapshotThatComesLateDoesNotTakeTheMachineBack(t *testing.T) {
 		t.Fatal(err)
 	}
 	old := n.newestSnapshot()
-	_, file, err := n.snapshots.Open(must(n.snapshots.List())[0].ID)
+	_, file, err := n.snapshots.Open(testaid.Must(n.snapshots.List())[0].ID)
 	if err != nil {
 		t.Fatal(err)
 	}
 	defer file.Close()
-	seq := must(n.Submit(t.Context(), tick))[0].Seq
+	seq := testaid.Must(n.Submit(t.Context(), tick))[0].Seq
 
 	answer := make(chan raft.RPCResponse, 1)
 	request := &raft.InstallSnapshotRequest{
@@ -122,14 +122,14 @@ func TestALeaderThatFreezesInMidSnapshotDoesNotHoldItsFollower(t *testing.T) {
 		}
 		answer := make(chan raft.RPCResponse, 1)
 		go n.transport.receiveSnapshot(raft.RPC{Command: request, Reader: body, RespChan: answer}, request)
-		must(frozen.Write([]byte("the first bytes")))
+		testaid.Must(frozen.Write([]byte("the first bytes")))
 
 		time.Sleep(3 * n.cfg.patience())
 		if err := n.Ready(); err != nil || n.role() != protocol.RoleLeader {
 			t.Errorf("it has not stood for election since: it is a %s (%v)", n.role(), err)
 		}
 		// The connection may be read for the next message only once this one is over.
-		must(frozen.Write([]byte("the leader thaws")))
+		testaid.Must(frozen.Write([]byte("the leader thaws")))
 		if synctest.Wait(); len(answer) > 0 {
 			t.Error("it answered in the middle of the message")
 		}
@@ -164,8 +164,8 @@ func FuzzAnswer(f *testing.F) {
 		f.Add([]byte{number, 0xc0})
 		f.Add([]byte{number, 0xdd, 0xff, 0xff, 0xff, 0xff})
 	}
-	f.Add(append([]byte{byte(callForward)}, must(pack.Marshal(forwardRequest{Term: 2, Commands: tick[0].AppendPack(nil)}))...))
-	f.Add(append([]byte{byte(callAdd)}, must(pack.Marshal(protocol.Joiner{ID: "n2", Address: "n2:1"}))...))
+	f.Add(append([]byte{byte(callForward)}, testaid.Must(pack.Marshal(forwardRequest{Term: 2, Commands: tick[0].AppendPack(nil)}))...))
+	f.Add(append([]byte{byte(callAdd)}, testaid.Must(pack.Marshal(protocol.Joiner{ID: "n2", Address: "n2:1"}))...))
 	n := startAlone(f)
 	host := newHost(n)
 	f.Fuzz(func(t *testing.T, request []byte) {
@@ -178,7 +178,7 @@ func FuzzAnswer(f *testing.F) {
 
 func TestAStrangerCanOnlyBeIntroduced(t *testing.T) {
 	n := startAlone(t)
-	request := append([]byte{byte(callForward)}, must(pack.Marshal(forwardRequest{Term: n.Status().Term, Commands: tick[0].AppendPack(nil)}))...)
+	request := append([]byte{byte(callForward)}, testaid.Must(pack.Marshal(forwardRequest{Term: n.Status().Term, Commands: tick[0].AppendPack(nil)}))...)
 	for i, stranger := range []bool{true, false} {
 		if newHost(n).Answer(t.Context(), stranger, request); n.Status().Seq != uint64(i) {
 			t.Fatalf("with stranger %v, the seq became %d", stranger, n.Status().Seq)
@@ -188,17 +188,10 @@ func TestAStrangerCanOnlyBeIntroduced(t *testing.T) {
 
 var tick = []protocol.Command{{Body: &protocol.Tick{}}}
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 // startAlone runs a cluster of one, in real time.
 func startAlone(t testing.TB) *Node {
 	t.Helper()
-	n := must(Start(Config{ID: "n1", Dir: "data", FS: vfs.NewMem(), Peers: lonePeers{}, Bootstrap: map[string]string{"n1": "n1:1"}}))
+	n := testaid.Must(Start(Config{ID: "n1", Dir: "data", FS: vfs.NewMem(), Peers: lonePeers{}, Bootstrap: map[string]string{"n1": "n1:1"}}))
 	t.Cleanup(func() { _ = n.Close() })
 	testaid.Eventually(t, "the node leads", func() bool { return n.Ready() == nil })
 	return n

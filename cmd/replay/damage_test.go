@@ -29,10 +29,10 @@ func alteredNode(t *testing.T, entries []state.Entry, snapshotEvery, which int, 
 		if e.Witness = (state.Witness{Seq: n.Machine.Seq(), Hash: n.Machine.Hash()}); i > 0 {
 			n.Commit(e)
 		} else {
-			record := must(history.Apply(n.Machine, e.Append(nil)))
+			record := testaid.Must(history.Apply(n.Machine, e.Append(nil)))
 			e.Commands = slices.Clone(e.Commands)
 			alter(&e.Commands[0])
-			must(0, n.Journal.Record(n.Store(e).Index, *record))
+			testaid.Must(0, n.Journal.Record(n.Store(e).Index, *record))
 		}
 		if snapshotEvery > 0 && (which+i+1)%snapshotEvery == 0 {
 			n.TakeSnapshot()
@@ -66,11 +66,11 @@ func TestAnAlteredSnapshotIsNamedByVerifyAndPassedOverByTheRest(t *testing.T) {
 	n, dir := newNode(t, entriesOf(text(disputed)), 3)
 	path := n.Snapshots.Path(n.Snapshots.Infos()[1].Index)
 	n.Stop()
-	story, sound := output(t, "auction", dir, "1"), must(os.ReadFile(path))
+	story, sound := output(t, "auction", dir, "1"), testaid.Must(os.ReadFile(path))
 	for at := 0; at < len(sound); at += len(sound)/23 + 1 {
 		damaged := slices.Clone(sound)
 		damaged[at] ^= 1
-		must(0, os.WriteFile(path, damaged, 0o600))
+		testaid.Must(0, os.WriteFile(path, damaged, 0o600))
 		fails(t, 1, path, "verify", dir)
 		same(t, fmt.Sprint("the story with byte ", at, " altered"), story, output(t, "auction", dir, "1"))
 	}
@@ -111,13 +111,13 @@ func TestANodeThatDivergesStopsItselfAndDiffFindsTheSeq(t *testing.T) {
 	var configs []raftfsm.Config
 	for _, id := range []string{"n1", "n2", "n3"} {
 		quiet := slog.New(slog.DiscardHandler)
-		peers := peer.New(peer.Config{Listener: must(net.Listen("tcp", "127.0.0.1:0")), Logger: quiet})
+		peers := peer.New(peer.Config{Listener: testaid.Must(net.Listen("tcp", "127.0.0.1:0")), Logger: quiet})
 		members[id] = peers.Address()
 		configs = append(configs, raftfsm.Config{ID: id, Dir: filepath.Join(root, id), Peers: peers, Bootstrap: members, Logger: quiet})
 	}
 	var nodes []*raftfsm.Node
 	for _, config := range configs {
-		n := must(raftfsm.Start(config))
+		n := testaid.Must(raftfsm.Start(config))
 		t.Cleanup(func() { n.Close() })
 		nodes = append(nodes, n)
 	}

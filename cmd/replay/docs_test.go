@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"strikebook/internal/testaid"
 )
 
 // inWorkshop moves to a directory that has the examples, and as dispute/n1 a
@@ -18,8 +20,8 @@ func inWorkshop(t *testing.T, page, language string) (blocks []string) {
 		t.Fatalf("%s has no %s block", page, language)
 	}
 	root := t.TempDir()
-	must(0, os.Symlink(filepath.Dir(stoppedNode(t, entriesOf(text(disputed)), 0)), filepath.Join(root, "dispute")))
-	must(0, os.Symlink(must(filepath.Abs("../../examples")), filepath.Join(root, "examples")))
+	testaid.Must(0, os.Symlink(filepath.Dir(stoppedNode(t, entriesOf(text(disputed)), 0)), filepath.Join(root, "dispute")))
+	testaid.Must(0, os.Symlink(testaid.Must(filepath.Abs("../../examples")), filepath.Join(root, "examples")))
 	t.Chdir(root)
 	return blocks
 }

@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"strikebook/internal/testaid"
 )
 
 var (
@@ -28,7 +30,7 @@ func shellWords(line, dir string) []string {
 // A command file in testdata asks its own questions, on lines that begin with
 // "#$ replay". The file beside it has the answers.
 func TestAnswersReadAsTheGoldenFilesSay(t *testing.T) {
-	for _, path := range must(filepath.Glob("testdata/*.jsonl")) {
+	for _, path := range testaid.Must(filepath.Glob("testdata/*.jsonl")) {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			commands := text(path)
 			dir := stoppedNode(t, entriesOf(commands), 6)
@@ -41,7 +43,7 @@ func TestAnswersReadAsTheGoldenFilesSay(t *testing.T) {
 			}
 			golden := strings.TrimSuffix(path, ".jsonl") + ".golden"
 			if *update {
-				must(0, os.WriteFile(golden, []byte(got.String()), 0o644))
+				testaid.Must(0, os.WriteFile(golden, []byte(got.String()), 0o644))
 			}
 			same(t, golden+" (go test -update writes it anew)", text(golden), got.String())
 		})

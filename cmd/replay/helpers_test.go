@@ -90,18 +90,11 @@ func same[T any](t *testing.T, what string, want, got T) {
 	}
 }
 
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
-func text(path string) string { return string(must(os.ReadFile(path))) }
+func text(path string) string { return string(testaid.Must(os.ReadFile(path))) }
 
 // entriesOf makes one journal entry of each command in a command file.
 func entriesOf(commands string) (entries []state.Entry) {
-	file := must(protocol.ReadFile("commands", strings.NewReader(commands)))
+	file := testaid.Must(protocol.ReadFile("commands", strings.NewReader(commands)))
 	now := file.Start()
 	for line := range file.Lines() {
 		now = line.When(now)

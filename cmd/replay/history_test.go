@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"strikebook/internal/incident"
+	"strikebook/internal/testaid"
 	"strikebook/ops/backup"
 	"strikebook/protocol"
 )
@@ -86,11 +87,11 @@ func TestEveryVerbAnswersAlikeFromANodeABackupAndAnExtract(t *testing.T) {
 	entries := randomEntries(3, 1500)
 	plain := stoppedNode(t, entries, 0)
 	running, runningDir := newNode(t, entries, 30)
-	must(0, running.Journal.Sync())
+	testaid.Must(0, running.Journal.Sync())
 	copied, extract := filepath.Join(t.TempDir(), "backup"), filepath.Join(t.TempDir(), "x")
-	w := must(backup.Open(nil, copied))
-	must(0, w.Update(t.Context(), running))
-	must(0, w.Close())
+	w := testaid.Must(backup.Open(nil, copied))
+	testaid.Must(0, w.Update(t.Context(), running))
+	testaid.Must(0, w.Close())
 	output(t, "extract", copied, "--from", "590", "--out", extract)
 
 	want := decode[incident.Verification](t, output(t, "verify", plain, "--json"))
@@ -121,9 +122,9 @@ func TestVerbsStartFromTheNearestSnapshot(t *testing.T) {
 func TestNoVerbChangesAByteOfTheDirectory(t *testing.T) {
 	dir := stoppedNode(t, randomEntries(3, 1500), 30)
 	listing := func() (files []string) {
-		must(0, filepath.WalkDir(dir, func(path string, d fs.DirEntry, err error) error {
+		testaid.Must(0, filepath.WalkDir(dir, func(path string, d fs.DirEntry, err error) error {
 			data, _ := os.ReadFile(path) // a directory has none
-			files = append(files, fmt.Sprintf("%s %v %x", path, must(d.Info()).ModTime(), sha256.Sum256(data)))
+			files = append(files, fmt.Sprintf("%s %v %x", path, testaid.Must(d.Info()).ModTime(), sha256.Sum256(data)))
 			return err
 		}))
 		return files
@@ -133,7 +134,7 @@ func TestNoVerbChangesAByteOfTheDirectory(t *testing.T) {
 		ask(t, dir, question)
 	}
 	link := filepath.Join(t.TempDir(), "link")
-	must(0, os.Symlink(filepath.Join(dir, "journal"), link))
+	testaid.Must(0, os.Symlink(filepath.Join(dir, "journal"), link))
 	fails(t, 2, "somewhere else", "extract", dir, "--out", filepath.Join(link, "x"))
 	fails(t, 2, "somewhere else", "auction", dir, "1", "--html", filepath.Join(dir, "a.html"))
 	same(t, "the directory", before, listing())
@@ -214,7 +215,7 @@ func TestNoIDBecomesAFormulaInCSV(t *testing.T) {
 		want = append(want, cell, cell)
 	}
 	var got []string
-	for _, row := range must(csv.NewReader(strings.NewReader(output(t, "events", stoppedNode(t, entriesOf(commands), 0), "--csv"))).ReadAll())[1:] {
+	for _, row := range testaid.Must(csv.NewReader(strings.NewReader(output(t, "events", stoppedNode(t, entriesOf(commands), 0), "--csv"))).ReadAll())[1:] {
 		got = append(got, row[7], row[9])
 	}
 	same(t, "ids", want, got)

@@ -12,11 +12,12 @@ import (
 	"strikebook/internal/history"
 	"strikebook/internal/incident"
 	"strikebook/internal/incident/story"
+	"strikebook/internal/testaid"
 	"strikebook/protocol"
 )
 
 func openPast(t *testing.T, dir string) *incident.Past {
-	past := must(incident.Open(dir))
+	past := testaid.Must(incident.Open(dir))
 	t.Cleanup(func() { past.Close() })
 	return past
 }
@@ -25,9 +26,9 @@ func TestEveryAuctionOfARandomFlowHasAStoryThatAddsUp(t *testing.T) {
 	dir := stoppedNode(t, randomEntries(6, 2500), 100)
 	past, kinds := openPast(t, dir), map[protocol.AuctionKind]int{}
 	for i, listed := range decodeLines[incident.AuctionSummary](t, output(t, "auction", dir, "--json")) {
-		a := must(past.Auction(t.Context(), int64(i+1)))
-		must(0, a.Document().WriteText(io.Discard))
-		must(0, a.Document().WriteHTML(io.Discard))
+		a := testaid.Must(past.Auction(t.Context(), int64(i+1)))
+		testaid.Must(0, a.Document().WriteText(io.Discard))
+		testaid.Must(0, a.Document().WriteHTML(io.Discard))
 		if kinds[a.Kind]++; a.Start == nil || a.Start.Seq != listed.Seq || a.Start.Order != (explain.Party{Firm: listed.Firm, ID: listed.ID}) || a.Reason != listed.Reason || a.Check.Verdict != "agrees" {
 			t.Fatalf("auction %d is listed as %+v, and told as %+v", i+1, listed, a)
 		}
@@ -69,8 +70,8 @@ func TestEveryOrderOfARandomFlowHasAStoryThatAddsUp(t *testing.T) {
 		if e.Kind != protocol.EventAccepted {
 			continue
 		}
-		o := must(past.Order(t.Context(), e.Firm, e.ID, history.Point{Seq: protocol.Some(e.Seq)}))
-		must(0, o.Document().WriteText(io.Discard))
+		o := testaid.Must(past.Order(t.Context(), e.Firm, e.ID, history.Point{Seq: protocol.Some(e.Seq)}))
+		testaid.Must(0, o.Document().WriteText(io.Discard))
 		filled, fate := tally(events[i:])
 		if fates[o.Fate]++; o.Seq != e.Seq || o.Filled != filled || fate != "" && o.Fate != fate || (o.Live != nil) != (o.Fate == story.Live) {
 			t.Fatalf("%s/%s arrived at seq %d, filled %d and was %q; its story is %+v", e.Firm, e.ID, e.Seq, filled, fate, o)

@@ -37,11 +37,11 @@ func TestUnreadableInputIsNamedAndChangesNothing(t *testing.T) {
 		if wantText(t, r.Stderr, "standard input:2:", c.says); r.Status != 2 {
 			t.Errorf("%.60s: exit status %d", c.input, r.Status)
 		}
-		request := must(http.NewRequestWithContext(t.Context(), http.MethodPost, x.Nodes[1].URL+"/v1/commands", strings.NewReader(c.input)))(t)
+		request := testaid.Must(http.NewRequestWithContext(t.Context(), http.MethodPost, x.Nodes[1].URL+"/v1/commands", strings.NewReader(c.input)))
 		request.Header = http.Header{"Content-Type": {"application/json"}, "Expect": {"100-continue"}}
 		response, err := http.DefaultClient.Do(request)
 		testaid.Check(t, err)
-		if wantText(t, string(must(io.ReadAll(response.Body))(t)), c.says); response.StatusCode != c.status {
+		if wantText(t, string(testaid.Must(io.ReadAll(response.Body))), c.says); response.StatusCode != c.status {
 			t.Errorf("%.60s: HTTP status %d, want %d", c.input, response.StatusCode, c.status)
 		}
 		response.Body.Close()
@@ -62,7 +62,7 @@ func fingerprints(t *testing.T, dir string) map[string][32]byte {
 	files := map[string][32]byte{}
 	testaid.Check(t, filepath.WalkDir(dir, func(path string, entry fs.DirEntry, err error) error {
 		if err == nil && !entry.IsDir() {
-			files[path] = sha256.Sum256(must(os.ReadFile(path))(t))
+			files[path] = sha256.Sum256(testaid.Must(os.ReadFile(path)))
 		}
 		return err
 	}))
@@ -98,9 +98,9 @@ func TestServeRefusesAWrongDirectoryOrPortAndChangesNothing(t *testing.T) {
 func TestANodeWithAnotherClustersDirectoryIsKeptOut(t *testing.T) {
 	x := startExchange(t)
 	x.send(market)
-	other := must(local.Start(t.Context(), local.Config{Program: testaid.Program(t, "core")}))(t)
+	other := testaid.Must(local.Start(t.Context(), local.Config{Program: testaid.Program(t, "core")}))
 	defer other.Close()
-	must(other.Agree(t.Context()))(t)
+	testaid.Must(other.Agree(t.Context()))
 	testaid.Check(t, other.Stop())
 
 	node, before := x.Nodes[0], x.agree()
@@ -110,7 +110,7 @@ func TestANodeWithAnotherClustersDirectoryIsKeptOut(t *testing.T) {
 	testaid.Check(t, os.Remove(node.Log))
 	testaid.Check(t, node.Start())
 	testaid.Eventually(t, "the node says that its directory is wrong", func() bool {
-		return strings.Contains(string(must(os.ReadFile(node.Log))(t)), "directory")
+		return strings.Contains(string(testaid.Must(os.ReadFile(node.Log))), "directory")
 	})
 	if status, _ := node.Status(t.Context()); status.Ready || status.Seq > 0 {
 		t.Errorf("it took part: %+v", status)

@@ -19,14 +19,6 @@ import (
 // patient keeps a verb from giving up on a busy machine.
 var patient = "--timeout=" + testaid.Patience.String()
 
-func must[T any](value T, err error) func(*testing.T) T {
-	return func(t *testing.T) T {
-		t.Helper()
-		testaid.Check(t, err)
-		return value
-	}
-}
-
 func wantText(t *testing.T, text string, parts ...string) {
 	t.Helper()
 	for _, part := range parts {
@@ -58,7 +50,7 @@ type exchange struct {
 
 func startExchange(t *testing.T, flags ...string) exchange {
 	t.Parallel()
-	cluster := must(local.Start(t.Context(), local.Config{Program: testaid.Program(t, "core"), Flags: flags}))(t)
+	cluster := testaid.Must(local.Start(t.Context(), local.Config{Program: testaid.Program(t, "core"), Flags: flags}))
 	t.Cleanup(func() {
 		for _, node := range cluster.Nodes {
 			if log, _ := os.ReadFile(node.Log); t.Failed() {
@@ -95,9 +87,9 @@ func parseEvents(t *testing.T, lines string) (events []protocol.Event) {
 	return events
 }
 
-func (x exchange) leader() *local.Node { return must(x.Leader(x.t.Context()))(x.t) }
+func (x exchange) leader() *local.Node { return testaid.Must(x.Leader(x.t.Context())) }
 
-func (x exchange) agree() protocol.Status { return must(x.Agree(x.t.Context()))(x.t)[0] }
+func (x exchange) agree() protocol.Status { return testaid.Must(x.Agree(x.t.Context()))[0] }
 
 // powerCut kills all the nodes at once, and starts them again.
 func (x exchange) powerCut() {
@@ -134,7 +126,7 @@ type job struct {
 
 func startJob(t *testing.T, args ...string) *job {
 	j := &job{Cmd: exec.CommandContext(t.Context(), testaid.Program(t, "core"), args...), t: t}
-	j.stdout, j.Stderr = bufio.NewReader(must(j.StdoutPipe())(t)), &j.stderr
+	j.stdout, j.Stderr = bufio.NewReader(testaid.Must(j.StdoutPipe())), &j.stderr
 	testaid.Check(t, j.Start())
 	t.Cleanup(func() { _ = j.Wait() })
 	return j
@@ -155,7 +147,7 @@ func (j *job) read(lines int) string {
 // finish returns the rest of the output, once the job has ended with that status.
 func (j *job) finish(status int) string {
 	j.t.Helper()
-	rest := must(io.ReadAll(j.stdout))(j.t)
+	rest := testaid.Must(io.ReadAll(j.stdout))
 	if err := j.Wait(); j.ProcessState.ExitCode() != status {
 		j.t.Fatalf("%s ended with %v, want status %d: %s", j.Args[1], err, status, &j.stderr)
 	}

@@ -88,14 +88,14 @@ func TestASnapshotInMidAuctionRestoresToTheSameOutcome(t *testing.T) {
 			return fmt.Sprintf(`{"type":"respond","firm":%q,"id":"r","auction":%d,"side":"sell","qty":%d,"price":%q}`+"\n", firm, started.Auction+1, qty, price)
 		}
 		events := x.send(market + spread("BRK", fmt.Sprint(started.Auction), "buy", 30, `"price":"1.20","coa":true`) + respond("MM1", 10, "1.10") + respond("MM2", 50, "1.15"))
-		started = must(load.AuctionStart(protocol.Reply{Events: events}))(t)
+		started = testaid.Must(load.AuctionStart(protocol.Reply{Events: events}))
 		x.agree()
 		x.core("snapshot")
-		running = must(c.Auctions(t.Context()))(t)
+		running = testaid.Must(c.Auctions(t.Context()))
 		return len(running.Auctions) == 1
 	})
 	x.powerCut()
-	outcome := must(load.AuctionOutcome(t.Context(), c, started, started.At.UTC()))(t)
+	outcome := testaid.Must(load.AuctionOutcome(t.Context(), c, started, started.At.UTC()))
 	id := started.Auction - 1
 	if got, want := fills(outcome), fmt.Sprintf("BRK/%d 10 at 1.10, BRK/%d 20 at 1.15", id, id); got != want {
 		t.Errorf("got %s, want %s", got, want)
@@ -121,7 +121,7 @@ func TestANodeThatMissedSeveralSnapshotsCatchesUpWithAllOfHistory(t *testing.T) 
 		}
 	}
 	testaid.Check(t, absent.Start())
-	if status := must(x.Agree(t.Context()))(t)[slices.Index(x.Nodes, absent)]; status.SnapshotSeq == 0 {
+	if status := testaid.Must(x.Agree(t.Context()))[slices.Index(x.Nodes, absent)]; status.SnapshotSeq == 0 {
 		t.Error("it caught up without a snapshot, so this test shows nothing")
 	}
 	x.stopAndVerify()

@@ -36,7 +36,7 @@ func journaled(t *testing.T, export, stream string) (commands string, seqs map[u
 	var text []byte
 	var seq uint64
 	seqs = map[uint64]bool{}
-	for line := range must(protocol.ReadFile("export", strings.NewReader(export)))(t).Lines() {
+	for line := range testaid.Must(protocol.ReadFile("export", strings.NewReader(export))).Lines() {
 		if seq++; line.Command.Stream == stream {
 			seqs[seq] = true
 			text = append((&protocol.Command{Body: line.Command.Body, Unfit: line.Command.Unfit}).AppendJSON(text), '\n')

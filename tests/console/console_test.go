@@ -26,13 +26,6 @@ const (
 	tagID   = `"><b>&amp;</svg></title>`
 )
 
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
 // exchange is three processes that ask for credentials.
 type exchange struct {
 	*local.Cluster
@@ -47,12 +40,12 @@ func startExchange(t *testing.T) *exchange {
 		return strings.TrimSpace(testaid.Output(t, "", "core", slices.Concat([]string{"credential", "add", "--credentials", credentials}, args)...))
 	}
 	x := &exchange{t: t, operator: token("desk", "--roles", "operator"), trader: token("firm", "--roles", "trader", "--firms", "ZZ", "--origins", "customer")}
-	x.Cluster = must(local.New(local.Config{Program: testaid.Program(t, "core"), Scratch: t.TempDir()}))
+	x.Cluster = testaid.Must(local.New(local.Config{Program: testaid.Program(t, "core"), Scratch: t.TempDir()}))
 	t.Cleanup(func() { x.Close() })
 	for _, n := range x.Nodes {
-		must(0, n.Start(local.Bootstrap(x.Nodes), "--credentials", credentials))
+		testaid.Must(0, n.Start(local.Bootstrap(x.Nodes), "--credentials", credentials))
 	}
-	x.client = must(client.New(client.Config{URLs: local.URLs(x.Nodes), Token: x.operator, Timeout: testaid.Patience}))
+	x.client = testaid.Must(client.New(client.Config{URLs: local.URLs(x.Nodes), Token: x.operator, Timeout: testaid.Patience}))
 	t.Cleanup(x.client.Close)
 	x.leader()
 	return x
@@ -64,13 +57,13 @@ func (x *exchange) send(commands ...protocol.Command) {
 	stream := x.client.NewStream(client.StreamConfig{})
 	defer stream.Close()
 	for _, c := range commands {
-		must(0, stream.Send(x.t.Context(), c, func(r protocol.Reply) {
+		testaid.Must(0, stream.Send(x.t.Context(), c, func(r protocol.Reply) {
 			if r.Rejection() != nil {
 				x.t.Errorf("%s is answered with %s", c.AppendJSON(nil), r.AppendJSON(nil))
 			}
 		}))
 	}
-	must(0, stream.Flush(x.t.Context()))
+	testaid.Must(0, stream.Flush(x.t.Context()))
 }
 
 func (x *exchange) leader() (leader *local.Node) {
@@ -161,9 +154,9 @@ func TestTheConsoleShowsTheExchangeAndFollowsAFailover(t *testing.T) {
 
 func TestTheReportStandsAloneAndKeepsIDsAsText(t *testing.T) {
 	chromium := findChromium(t)
-	commands := string(must(os.ReadFile("../../examples/disputed-auction.jsonl")))
+	commands := string(testaid.Must(os.ReadFile("../../examples/disputed-auction.jsonl")))
 	commands = strings.NewReplacer(`"x5"`, fmt.Sprintf("%q", imageID), `"k"`, fmt.Sprintf("%q", tagID)).Replace(commands)
-	file := must(protocol.ReadFile("the example", strings.NewReader(commands)))
+	file := testaid.Must(protocol.ReadFile("the example", strings.NewReader(commands)))
 	dir, page := filepath.Join(t.TempDir(), "n1"), filepath.Join(t.TempDir(), "auction.html")
 	node, now := historytest.New(t, nil, dir), file.Start()
 	for line := range file.Lines() {

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"strikebook/internal/testaid"
 	"strikebook/internal/wire"
 )
 
@@ -28,7 +29,7 @@ func BenchmarkBinaryDoor(b *testing.B) {
 		}
 	}()
 	for left := b.N * benchBatch; left > 0; {
-		if frame := must(s.frames.Next()); frame.Kind == wire.Replies {
+		if frame := testaid.Must(s.frames.Next()); frame.Kind == wire.Replies {
 			left -= frame.Count
 		}
 	}

@@ -43,7 +43,7 @@ func (c caller) with(name, value string) caller {
 func (c caller) as(token string) caller { return c.with("Authorization", "Bearer "+token) }
 
 func (c caller) request(method, path, body string) *http.Request {
-	r := must(http.NewRequest(method, c.url+path, strings.NewReader(body)))
+	r := testaid.Must(http.NewRequest(method, c.url+path, strings.NewReader(body)))
 	r.Header, r.Host = c.header.Clone(), c.header.Get("Host")
 	r.Header.Set("Content-Type", "application/json")
 	return r
@@ -64,7 +64,7 @@ func (c caller) do(method, path, body string) answer {
 		c.t.Fatalf("%s %s: %v", method, path, err)
 	}
 	defer response.Body.Close()
-	a := answer{c.t, method + " " + path, response.StatusCode, response.Header, string(must(io.ReadAll(response.Body)))}
+	a := answer{c.t, method + " " + path, response.StatusCode, response.Header, string(testaid.Must(io.ReadAll(response.Body)))}
 	c.checkContract(c.request(method, path, body), a)
 	return a
 }
@@ -129,14 +129,14 @@ func (c caller) metric(series string) float64 {
 	if found == nil {
 		c.t.Fatalf("there is no metric %s", series)
 	}
-	return must(strconv.ParseFloat(found[1], 64))
+	return testaid.Must(strconv.ParseFloat(found[1], 64))
 }
 
 // dial opens a connection that the test closes at its end.
 func (c caller) dial() net.Conn {
-	conn := must(net.Dial("tcp", must(url.Parse(c.url)).Host))
+	conn := testaid.Must(net.Dial("tcp", testaid.Must(url.Parse(c.url)).Host))
 	c.t.Cleanup(func() { conn.Close() })
-	must(0, conn.SetDeadline(time.Now().Add(testaid.Patience)))
+	testaid.Must(0, conn.SetDeadline(time.Now().Add(testaid.Patience)))
 	if c.tls == nil {
 		return conn
 	}
@@ -146,9 +146,9 @@ func (c caller) dial() net.Conn {
 // open sends a GET on a connection of its own, and reads only the answer's head.
 func (c caller) open(path string) (net.Conn, *bufio.Reader, *http.Response) {
 	conn := c.dial()
-	must(0, c.request(http.MethodGet, path, "").Write(conn))
+	testaid.Must(0, c.request(http.MethodGet, path, "").Write(conn))
 	in := bufio.NewReader(conn)
-	return conn, in, must(http.ReadResponse(in, nil))
+	return conn, in, testaid.Must(http.ReadResponse(in, nil))
 }
 
 // A message is one server-sent event.
@@ -164,7 +164,7 @@ func (c caller) follow(query string) feed {
 	c.t.Helper()
 	conn, _, response := c.open("/v1/events?" + query) //nolint:bodyclose // it closes with the connection
 	if response.StatusCode != http.StatusOK || response.Header.Get("Content-Type") != "text/event-stream" {
-		c.t.Fatalf("following %s: %s\n%s", query, response.Status, must(io.ReadAll(response.Body)))
+		c.t.Fatalf("following %s: %s\n%s", query, response.Status, testaid.Must(io.ReadAll(response.Body)))
 	}
 	return feed{c.t, conn, bufio.NewScanner(response.Body)}
 }

@@ -36,13 +36,6 @@ func order(firm, id, side, price string) string {
 
 func array(items ...string) string { return "[" + strings.Join(items, ",") + "]" }
 
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
 // patient are the real limits on size, with time limits that no load can trip.
 func patient() gateway.Limits {
 	limits := gateway.DefaultLimits
@@ -95,8 +88,8 @@ type secure struct {
 func startSecure(t testing.TB, size int, limits gateway.Limits) *secure {
 	t.Helper()
 	s := &secure{t: t, dir: filepath.Join(t.TempDir(), "cluster"), tls: &tls.Config{RootCAs: x509.NewCertPool()}}
-	written := must(provision.Found(s.dir, must(provision.ParseNodes(freeSpecs(t)[:size]))))
-	s.tls.RootCAs.AppendCertsFromPEM(must(os.ReadFile(s.path(provision.CAFile))))
+	written := testaid.Must(provision.Found(s.dir, testaid.Must(provision.ParseNodes(freeSpecs(t)[:size]))))
+	s.tls.RootCAs.AppendCertsFromPEM(testaid.Must(os.ReadFile(s.path(provision.CAFile))))
 	for _, node := range written.Nodes {
 		config := readConfig(written.ConfigFile(node.ID))
 		config.Limits, config.MaxConnections, config.ElectionTimeout = limits, 0, 3*time.Second
@@ -111,7 +104,7 @@ func startSecure(t testing.TB, size int, limits gateway.Limits) *secure {
 
 // freeSpecs gives core init's arguments for three nodes on ports kept for the test.
 func freeSpecs(t testing.TB) (specs []string) {
-	unstarted := must(local.New(local.Config{Program: testaid.Program(t, "core"), Scratch: t.TempDir()}))
+	unstarted := testaid.Must(local.New(local.Config{Program: testaid.Program(t, "core"), Scratch: t.TempDir()}))
 	t.Cleanup(func() { unstarted.Close() })
 	for _, node := range unstarted.Nodes {
 		specs = append(specs, node.ID+"="+strings.TrimPrefix(node.URL, "http://")+strings.TrimPrefix(node.Raft, "127.0.0.1"))
@@ -121,9 +114,9 @@ func freeSpecs(t testing.TB) (specs []string) {
 
 // processes starts three real nodes, lists the market, and returns a caller of the leader.
 func processes(t testing.TB, flags ...string) (*local.Cluster, caller) {
-	cluster := must(local.Start(t.Context(), local.Config{Program: testaid.Program(t, "core"), Scratch: t.TempDir(), Flags: flags}))
+	cluster := testaid.Must(local.Start(t.Context(), local.Config{Program: testaid.Program(t, "core"), Scratch: t.TempDir(), Flags: flags}))
 	t.Cleanup(func() { cluster.Close() })
-	c := newCaller(t, must(cluster.Leader(t.Context())).URL, nil)
+	c := newCaller(t, testaid.Must(cluster.Leader(t.Context())).URL, nil)
 	c.post("/v1/commands", market).want(http.StatusOK)
 	return cluster, c
 }
@@ -131,7 +124,7 @@ func processes(t testing.TB, flags ...string) (*local.Cluster, caller) {
 func readConfig(path string) server.Config {
 	config, flags := new(server.Config), pflag.NewFlagSet("", pflag.ContinueOnError)
 	config.Flags(flags)
-	must(0, server.ApplyFile(flags, path))
+	testaid.Must(0, server.ApplyFile(flags, path))
 	return *config
 }
 
@@ -140,7 +133,7 @@ func (s *secure) path(name string) string { return filepath.Join(s.dir, name) }
 func (s *secure) stranger(node *server.Server) caller { return newCaller(s.t, node.URL(), s.tls) }
 
 func (s *secure) operator(node *server.Server) caller {
-	return s.stranger(node).as(strings.TrimSpace(string(must(os.ReadFile(s.path(provision.TokenFile))))))
+	return s.stranger(node).as(strings.TrimSpace(string(testaid.Must(os.ReadFile(s.path(provision.TokenFile))))))
 }
 
 func (s *secure) follower() *server.Server {
@@ -157,7 +150,7 @@ func (s *secure) follower() *server.Server {
 func (s *secure) traders(node *server.Server, rate access.Rate, firms ...string) []caller {
 	callers := make([]caller, len(firms))
 	for i, firm := range firms {
-		callers[i] = s.stranger(node).as(must(access.Add(s.path(provision.CredentialsFile), access.Credential{
+		callers[i] = s.stranger(node).as(testaid.Must(access.Add(s.path(provision.CredentialsFile), access.Credential{
 			Name: firm, Roles: []access.Role{access.Trader}, Firms: []string{firm}, Origins: []string{"customer"}, Rate: rate})))
 	}
 	testaid.Eventually(s.t, "the node knows the credentials", func() bool { return callers[len(firms)-1].get("/v1/status").status == http.StatusOK })

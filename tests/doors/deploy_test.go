@@ -9,11 +9,15 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"strikebook/internal/testaid"
 )
 
 const deployDir = "../../ops/deploy"
 
-func deployFile(name string) string { return string(must(os.ReadFile(filepath.Join(deployDir, name)))) }
+func deployFile(name string) string {
+	return string(testaid.Must(os.ReadFile(filepath.Join(deployDir, name))))
+}
 
 // scrape returns the metrics of a node with TLS that has traded.
 func scrape(t *testing.T) string {
@@ -60,7 +64,7 @@ func TestPromtoolAcceptsTheRulesTheDashboardAndTheMetrics(t *testing.T) {
 	var dashboard struct {
 		Panels []struct{ Targets []struct{ Expr string } }
 	}
-	must(0, json.Unmarshal([]byte(deployFile("dashboard.json")), &dashboard))
+	testaid.Must(0, json.Unmarshal([]byte(deployFile("dashboard.json")), &dashboard))
 	var rules []map[string]string
 	for _, panel := range dashboard.Panels {
 		for _, target := range panel.Targets {
@@ -68,7 +72,7 @@ func TestPromtoolAcceptsTheRulesTheDashboardAndTheMetrics(t *testing.T) {
 		}
 	}
 	queries := filepath.Join(t.TempDir(), "queries.yml") // JSON is YAML
-	must(0, os.WriteFile(queries, must(json.Marshal(map[string]any{"groups": []any{map[string]any{"name": "dashboard", "rules": rules}}})), 0o600))
+	testaid.Must(0, os.WriteFile(queries, testaid.Must(json.Marshal(map[string]any{"groups": []any{map[string]any{"name": "dashboard", "rules": rules}}})), 0o600))
 
 	metrics := scrape(t)
 	for _, args := range [][]string{

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"strikebook/internal/testaid"
 	"strikebook/protocol"
 )
 
@@ -18,7 +19,7 @@ func TestTheFeedResumesFromAnyEventOnAnyNode(t *testing.T) {
 	var want []message
 	for _, reply := range decode[[]protocol.Reply](c.post("/v1/commands", array(order("BRK", "a", "buy", "1.00"), tick, order("BD1", "b", "sell", "1.00"), tick))) {
 		for _, e := range reply.Events {
-			want = append(want, message{id: fmt.Sprintf("1.%d.%d", e.Seq, e.I), data: string(must(json.Marshal(e)))})
+			want = append(want, message{id: fmt.Sprintf("1.%d.%d", e.Seq, e.I), data: string(testaid.Must(json.Marshal(e)))})
 		}
 	}
 	if got, last := c.follow("from=3&to=6").rest(); !slices.Equal(got, want) || len(got) < 4 || last.name != "end" {
@@ -52,7 +53,7 @@ func TestAFeedGivesOnlyWhatWasAskedForAndSaysWhyItEnds(t *testing.T) {
 			t.Errorf("the first event is %s, want one with %s", first.data, want)
 		}
 	}
-	must(0, node.Close())
+	testaid.Must(0, node.Close())
 	for f := range feeds {
 		if _, last := f.rest(); last.name != "error" || !strings.Contains(last.data, `"code":"unavailable"`) {
 			t.Errorf("the feed of a node that stopped ended with %v", last)

@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"strikebook/internal/testaid"
 	"strikebook/internal/wire"
 	"strikebook/protocol"
 )
@@ -76,8 +77,8 @@ func TestInputPastEachLimitIsRefusedAndInputAtItIsTaken(t *testing.T) {
 		head + "X: " + strings.Repeat("x", 13<<10) + "\r\n\r\n":                                                  "431",
 	} {
 		conn, line := c.dial(), make([]byte, len("HTTP/1.1 413"))
-		must(io.WriteString(conn, request))
-		if must(io.ReadFull(conn, line)); !strings.HasSuffix(string(line), want) {
+		testaid.Must(io.WriteString(conn, request))
+		if testaid.Must(io.ReadFull(conn, line)); !strings.HasSuffix(string(line), want) {
 			t.Errorf("%.100q: got %s, want %s", request, line, want)
 		}
 	}

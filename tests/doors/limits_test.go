@@ -107,7 +107,7 @@ func TestAPeerThatStallsIsCutOffAndGivesBackWhatItHeld(t *testing.T) {
 		config.Limits.HeaderTimeout, config.Limits.PeerTimeout = 2*time.Second, 2*time.Second
 	})
 	halfHead, halfBody, halfFrame := c.dial(), c.stallBody(10, 99), c.connect()
-	must(io.WriteString(halfHead, "GET /v1/status HTTP/1.1\r\n"))
+	testaid.Must(io.WriteString(halfHead, "GET /v1/status HTTP/1.1\r\n"))
 	halfFrame.send(frameOf(tick)[:9])
 
 	// Neither of these reads. The writer feeds both until the node cuts it off.
@@ -120,7 +120,7 @@ func TestAPeerThatStallsIsCutOffAndGivesBackWhatItHeld(t *testing.T) {
 	c.awaitMetric("strikebook_door_slow_readers_total", func(cut float64) bool { return cut >= 2 })
 	_, _ = io.Copy(io.Discard, deafFeed.conn) // it returns, since the node has closed it
 
-	must(io.ReadAll(halfHead))
+	testaid.Must(io.ReadAll(halfHead))
 	_, _ = io.WriteString(halfBody, "GET /healthz HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n") // late, but still part of the body
 	if answers, _ := io.ReadAll(halfBody); !strings.HasPrefix(string(answers), "HTTP/1.1 408") || strings.Count(string(answers), "HTTP/1.1") != 1 {
 		t.Errorf("half a body got\n%s", answers)

@@ -66,7 +66,7 @@ func TestAnOperatorGrowsReplacesAndShrinksASecureCluster(t *testing.T) {
 	members("n1:voter n2:voter n4:voter", "replace", "n3", "n4", serve(t, config("n4")).Raft)
 	members("n1:voter n4:voter", "remove", "n2")
 	if err := n2.Wait(); err != nil {
-		t.Errorf("the removed node ended with %v\n%s", err, must(os.ReadFile(n2.log)))
+		t.Errorf("the removed node ended with %v\n%s", err, testaid.Must(os.ReadFile(n2.log)))
 	}
 	if r := core("send", "-"); !strings.Contains(r.Stderr, "seq 2") {
 		t.Errorf("the cluster no longer trades:\n%s", r.Stderr)

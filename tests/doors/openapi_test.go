@@ -11,6 +11,8 @@ import (
 	"github.com/getkin/kin-openapi/openapi3filter"
 	"github.com/getkin/kin-openapi/routers"
 	"github.com/getkin/kin-openapi/routers/legacy"
+
+	"strikebook/internal/testaid"
 )
 
 // contract is the document that the first node to be asked serves.
@@ -21,16 +23,16 @@ var contract struct {
 }
 
 func (c caller) loadContract() {
-	response := must(c.http.Get(c.url + "/openapi.json")) //nolint:bodyclose // the linter cannot see through must
+	response := testaid.Must(c.http.Get(c.url + "/openapi.json")) //nolint:bodyclose // the linter cannot see through must
 	defer response.Body.Close()
-	doc := must(openapi3.NewLoader().LoadFromData(must(io.ReadAll(response.Body))))
+	doc := testaid.Must(openapi3.NewLoader().LoadFromData(testaid.Must(io.ReadAll(response.Body))))
 	// Answers may gain fields, but none may be left out of the document.
 	for _, schema := range doc.Components.Schemas {
 		if len(schema.Value.Properties) > 0 {
 			schema.Value.AdditionalProperties.Has = new(false)
 		}
 	}
-	contract.doc, contract.router = doc, must(legacy.NewRouter(doc)) // which validates it
+	contract.doc, contract.router = doc, testaid.Must(legacy.NewRouter(doc)) // which validates it
 }
 
 // checkContract checks every answer against the document, and every request

@@ -82,7 +82,7 @@ func harass(c caller) {
 	}
 	for range 100 {
 		c.dial()
-		must(io.WriteString(c.dial(), "GET /v1/status HTTP/1.1\r\n"))
+		testaid.Must(io.WriteString(c.dial(), "GET /v1/status HTTP/1.1\r\n"))
 	}
 }
 
@@ -120,7 +120,7 @@ func TestAtThreeTimesItsCapacityANodeRefusesKeepsItsLeadAndStaysWithinItsMemory(
 	if took := int64(c.seq() - before.Seq); took < applied*arrayLen || took > (applied+unknown)*arrayLen+harassed {
 		t.Errorf("%d commands were applied, which the answers do not account for", took)
 	}
-	for _, status := range must(cluster.Agree(t.Context())) {
+	for _, status := range testaid.Must(cluster.Agree(t.Context())) {
 		if status.Leader != before.Leader || status.Term != before.Term {
 			t.Errorf("%s now follows %s in term %d; it was %s in term %d", status.ID, status.Leader, status.Term, before.Leader, before.Term)
 		}

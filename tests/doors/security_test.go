@@ -13,6 +13,7 @@ import (
 
 	"strikebook/internal/gateway/access"
 	"strikebook/internal/pki"
+	"strikebook/internal/testaid"
 	"strikebook/ops/provision"
 	"strikebook/protocol"
 )
@@ -106,15 +107,15 @@ func TestRevokingACredentialEndsItsFeedsAndConnections(t *testing.T) {
 	late := order("GONE", "late", "buy", "1.00")
 	slow := firms[0].stallBody(0, len(late))
 	firms[1].awaitMetric(`strikebook_door_quota_ratio{quota="memory"}`, func(v float64) bool { return v > 0 })
-	must(0, access.Revoke(s.path(provision.CredentialsFile), "gone"))
+	testaid.Must(0, access.Revoke(s.path(provision.CredentialsFile), "gone"))
 
 	if _, last := feed.rest(); !strings.Contains(last.data, "credential gone was revoked") {
 		t.Errorf("the feed ended with %v", last)
 	}
 	session.wantGoodbye(protocol.CodeUnauthorized, "revoked")
 	firms[0].get("/v1/status").refused(http.StatusUnauthorized, protocol.CodeUnauthorized)
-	must(io.WriteString(slow, late))
-	if line := must(bufio.NewReader(slow).ReadString('\n')); !strings.Contains(line, "401") {
+	testaid.Must(io.WriteString(slow, late))
+	if line := testaid.Must(bufio.NewReader(slow).ReadString('\n')); !strings.Contains(line, "401") {
 		t.Errorf("a body that came after the revocation got %s", line)
 	}
 	kept.send(frameOf(order("STAY", "a", "buy", "1.00")))
@@ -191,9 +192,9 @@ func TestAPageFromElsewhereCannotUseALoopbackNode(t *testing.T) {
 func TestThePeerPortHearsOnlyTheClustersOwnCertificates(t *testing.T) {
 	t.Parallel()
 	s := startSecure(t, 1, patient())
-	foreign := must(must(pki.NewAuthority()).Issue("n2"))
-	for name, certificates := range map[string][]tls.Certificate{"none": nil, "another cluster's": {must(tls.X509KeyPair(foreign.Cert, foreign.Key))}} {
-		conn := must(tls.Dial("tcp", s.nodes[0].RaftAddress(), &tls.Config{RootCAs: s.tls.RootCAs, Certificates: certificates}))
+	foreign := testaid.Must(testaid.Must(pki.NewAuthority()).Issue("n2"))
+	for name, certificates := range map[string][]tls.Certificate{"none": nil, "another cluster's": {testaid.Must(tls.X509KeyPair(foreign.Cert, foreign.Key))}} {
+		conn := testaid.Must(tls.Dial("tcp", s.nodes[0].RaftAddress(), &tls.Config{RootCAs: s.tls.RootCAs, Certificates: certificates}))
 		if _, err := io.ReadAll(conn); err == nil || !strings.Contains(err.Error(), "certificate") {
 			t.Errorf("with %s: %v", name, err)
 		}

@@ -31,23 +31,23 @@ type served struct {
 func serve(t *testing.T, args ...string) *served {
 	t.Helper()
 	s := &served{Cmd: exec.Command(testaid.Program(t, "core"), append([]string{"serve", "--json"}, args...)...), log: filepath.Join(t.TempDir(), "log")}
-	log := must(os.Create(s.log))
+	log := testaid.Must(os.Create(s.log))
 	defer log.Close()
 	s.Stderr = log
-	out := must(s.StdoutPipe())
-	must(0, s.Start())
+	out := testaid.Must(s.StdoutPipe())
+	testaid.Must(0, s.Start())
 	t.Cleanup(func() { _, _ = s.Process.Kill(), s.Wait() })
 	if line, _ := bufio.NewReader(out).ReadBytes('\n'); json.Unmarshal(line, s) != nil {
-		t.Fatalf("core serve %s did not start:\n%s", args, must(os.ReadFile(s.log)))
+		t.Fatalf("core serve %s did not start:\n%s", args, testaid.Must(os.ReadFile(s.log)))
 	}
 	return s
 }
 
 func (s *served) stop(t *testing.T) {
 	t.Helper()
-	must(0, s.Process.Signal(syscall.SIGTERM))
+	testaid.Must(0, s.Process.Signal(syscall.SIGTERM))
 	if err := s.Wait(); err != nil {
-		t.Fatalf("after SIGTERM: %v\n%s", err, must(os.ReadFile(s.log)))
+		t.Fatalf("after SIGTERM: %v\n%s", err, testaid.Must(os.ReadFile(s.log)))
 	}
 }
 
@@ -63,7 +63,7 @@ func TestANodeAloneStopsCleanlyAndRestartsWithItsOrders(t *testing.T) {
 	c.post("/v1/commands", order("BRK", "kept", "buy", "1.00")).want(http.StatusOK)
 	c.follow("") // an open feed must not hold the stop up
 	first.stop(t)
-	for line := range strings.Lines(string(must(os.ReadFile(first.log)))) {
+	for line := range strings.Lines(string(testaid.Must(os.ReadFile(first.log)))) {
 		var entry struct{ Time, Level, Msg, Node string }
 		if err := json.Unmarshal([]byte(line), &entry); err != nil || entry.Node != "n1" || entry.Level != "INFO" {
 			t.Errorf("a log line reads %s", line)
@@ -76,7 +76,7 @@ func TestANodeAloneStopsCleanlyAndRestartsWithItsOrders(t *testing.T) {
 
 func TestAWrongStartSaysWhyAndMakesNoDirectory(t *testing.T) {
 	t.Parallel()
-	taken := must(net.Listen("tcp", "127.0.0.1:0"))
+	taken := testaid.Must(net.Listen("tcp", "127.0.0.1:0"))
 	defer taken.Close()
 	pki, other := filepath.Join(t.TempDir(), "pki"), filepath.Join(t.TempDir(), "other")
 	for _, dir := range []string{pki, other} {
@@ -121,9 +121,9 @@ func TestADirectoryThatIsNotThisNodesIsRefusedAndLeftAlone(t *testing.T) {
 	locked, stopped, foreign := aloneConfig(t), aloneConfig(t), aloneConfig(t)
 	start(t, locked)
 	node, _ := alone(t, func(config *server.Config) { *config = stopped })
-	must(0, node.Close())
-	must(0, os.MkdirAll(foreign.Data, 0o700))
-	must(0, os.WriteFile(filepath.Join(foreign.Data, "notes.txt"), []byte("mine"), 0o600))
+	testaid.Must(0, node.Close())
+	testaid.Must(0, os.MkdirAll(foreign.Data, 0o700))
+	testaid.Must(0, os.WriteFile(filepath.Join(foreign.Data, "notes.txt"), []byte("mine"), 0o600))
 	stopped.ID, stopped.Bootstrap = "n2", nil
 
 	for cause, config := range map[string]server.Config{"in use": locked, "n1": stopped, "not a Strikebook data directory": foreign} {
@@ -150,7 +150,7 @@ func TestInsecureListensBeyondLoopbackAndSaysSo(t *testing.T) {
 	t.Parallel()
 	node := serve(t, "--id=n1", "--data", t.TempDir(), "--bootstrap=n1", "--listen=:0", "--raft=127.0.0.1:0", "--insecure")
 	newCaller(t, node.URL, nil).with("Host", "exchange.example").get("/v1/status").want(http.StatusOK)
-	if log := string(must(os.ReadFile(node.log))); !strings.Contains(log, "every caller would be an operator") {
+	if log := string(testaid.Must(os.ReadFile(node.log))); !strings.Contains(log, "every caller would be an operator") {
 		t.Errorf("the log has no warning:\n%s", log)
 	}
 }

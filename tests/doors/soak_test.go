@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"strikebook/internal/local"
+	"strikebook/internal/testaid"
 )
 
 var soakFor = flag.Duration("soak", 0, "run the soak test for this long, such as 20m")
@@ -43,7 +44,7 @@ func soakRound(c caller, round int) {
 	feed.conn.Close()
 	session.conn.Close()
 	c.stallBody(10, 99).Close()
-	must(io.WriteString(c.dial(), "GET /")) // left for the node to time out
+	testaid.Must(io.WriteString(c.dial(), "GET /")) // left for the node to time out
 }
 
 func TestASoakLeavesMemoryAndDescriptorsFlat(t *testing.T) {
@@ -76,7 +77,7 @@ func TestASoakLeavesMemoryAndDescriptorsFlat(t *testing.T) {
 			t.Errorf("%s grew from %.0f in the third quarter to %.0f in the last", v.name, third, last)
 		}
 	}
-	must(cluster.Agree(t.Context()))
+	testaid.Must(cluster.Agree(t.Context()))
 }
 
 func sample(vitals []*vital, nodes []caller) (line string) {

@@ -15,6 +15,7 @@ import (
 	"strings"
 	"testing"
 
+	"strikebook/internal/testaid"
 	"strikebook/internal/wire"
 	"strikebook/protocol"
 )
@@ -35,7 +36,7 @@ func (c caller) connect() *session {
 	c.t.Helper()
 	conn, in, response := c.upgrading().open(wire.Path) //nolint:bodyclose // it closes with the connection
 	if response.StatusCode != http.StatusSwitchingProtocols {
-		c.t.Fatalf("upgrading: %s\n%s", response.Status, must(io.ReadAll(response.Body)))
+		c.t.Fatalf("upgrading: %s\n%s", response.Status, testaid.Must(io.ReadAll(response.Body)))
 	}
 	return &session{t: c.t, conn: conn, frames: wire.NewReader(in, wire.MaxReplyBytes)}
 }
@@ -44,16 +45,16 @@ func frameOf(commands ...string) []byte {
 	var b wire.Builder
 	b.Begin(wire.Commands)
 	parsed, _, err := protocol.ParseCommands([]byte(array(commands...)), len(commands))
-	for i := range must(parsed, err) {
+	for i := range testaid.Must(parsed, err) {
 		b.Add(&parsed[i])
 	}
 	b.End()
 	var out bytes.Buffer
-	must(b.WriteTo(&out))
+	testaid.Must(b.WriteTo(&out))
 	return out.Bytes()
 }
 
-func (s *session) send(frames ...[]byte) { must(s.conn.Write(slices.Concat(frames...))) }
+func (s *session) send(frames ...[]byte) { testaid.Must(s.conn.Write(slices.Concat(frames...))) }
 
 // next reads a frame other than a hint.
 func (s *session) next() (wire.Kind, []protocol.Reply) {
@@ -63,13 +64,13 @@ func (s *session) next() (wire.Kind, []protocol.Reply) {
 		s.t.Fatalf("reading a frame: %v", err)
 	}
 	if frame.Kind == wire.Leader {
-		s.hint = must(frame.Hint())
+		s.hint = testaid.Must(frame.Hint())
 		return s.next()
 	}
 	var decoder protocol.Decoder
 	replies := make([]protocol.Reply, frame.Count)
 	for i, rest := 0, frame.Items; i < len(replies); i++ {
-		rest = must(decoder.Reply(rest, &replies[i]))
+		rest = testaid.Must(decoder.Reply(rest, &replies[i]))
 	}
 	return frame.Kind, replies
 }
@@ -129,10 +130,10 @@ func TestPipelinedCommandsAreAnsweredInOrderThroughAFollower(t *testing.T) {
 func TestTheFrameThatTheManualSpellsOutIsTaken(t *testing.T) {
 	t.Parallel()
 	_, c := alone(t)
-	page := must(os.ReadFile("../../docs/wire.md"))
+	page := testaid.Must(os.ReadFile("../../docs/wire.md"))
 	digits := regexp.MustCompile(`(?m)^([0-9a-f]{2} )+`).FindAllString(string(page), -1)
 	s := c.connect()
-	s.send(must(hex.DecodeString(strings.ReplaceAll(strings.Join(digits, ""), " ", ""))))
+	s.send(testaid.Must(hex.DecodeString(strings.ReplaceAll(strings.Join(digits, ""), " ", ""))))
 	s.read(1)
 	c.post("/v1/commands", onStream(`{"type":"cancel","firm":"BRK","id":"a"}`, "s", 1)).want(http.StatusOK, `"duplicate":true`)
 }
@@ -142,7 +143,7 @@ func TestAHeartbeatAndAHalfCloseAreAnsweredInTheirTurn(t *testing.T) {
 	_, c := alone(t)
 	s := c.connect()
 	s.send(frameOf(tick), frameOf(), frameOf(tick))
-	must(0, s.conn.(*net.TCPConn).CloseWrite())
+	testaid.Must(0, s.conn.(*net.TCPConn).CloseWrite())
 	for _, want := range []int{1, 0, 1} {
 		if kind, replies := s.next(); kind != wire.Replies || len(replies) != want {
 			t.Fatalf("want %d replies, got kind %d with %+v", want, kind, replies)
@@ -157,11 +158,11 @@ func TestFramesMayFollowTheUpgradeRequestAtOnce(t *testing.T) {
 	t.Parallel()
 	_, c := alone(t)
 	var request bytes.Buffer
-	must(0, c.upgrading().request(http.MethodGet, wire.Path, "").Write(&request))
+	testaid.Must(0, c.upgrading().request(http.MethodGet, wire.Path, "").Write(&request))
 	s := &session{t: t, conn: c.dial()}
 	s.send(request.Bytes(), frameOf(slices.Repeat([]string{tick}, 2000)...))
 	in := bufio.NewReader(s.conn)
-	must(http.ReadResponse(in, nil)).Body.Close() //nolint:bodyclose // the linter cannot see through must
+	testaid.Must(http.ReadResponse(in, nil)).Body.Close() //nolint:bodyclose // the linter cannot see through must
 	s.frames = wire.NewReader(in, wire.MaxReplyBytes)
 	if last := s.read(2000)[1999]; last.Seq != 2002 {
 		t.Errorf("the last reply is %+v", last)
@@ -219,7 +220,7 @@ func FuzzSession(f *testing.F) {
 		c.t = t
 		s := c.connect()
 		s.send(data)
-		must(0, s.conn.(*net.TCPConn).CloseWrite())
+		testaid.Must(0, s.conn.(*net.TCPConn).CloseWrite())
 		for {
 			if _, err := s.frames.Next(); errors.Is(err, io.EOF) {
 				break

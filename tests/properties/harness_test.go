@@ -37,13 +37,6 @@ func violated(format string, args ...any) {
 	panic(violation{format: format, text: fmt.Sprintf(format, args...)})
 }
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		violated("%v", err)
-	}
-	return value
-}
-
 // try also reports a panic of the exchange's own as a violation.
 func (p property) try(lines []protocol.Line) (v *violation) {
 	defer func() {

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"strikebook/internal/flow"
+	"strikebook/internal/testaid"
 	"strikebook/protocol"
 )
 
@@ -177,21 +178,21 @@ func checkPublicViews(s *step) {
 	}
 	unnamed := []any{x.Classes(false)}
 	for class := range s.after.classes {
-		chain := must(x.Chain(class, false))
-		unnamed = append(unnamed, must(x.Settings(class, false)))
+		chain := testaid.Must(x.Chain(class, false))
+		unnamed = append(unnamed, testaid.Must(x.Settings(class, false)))
 		for _, row := range append(chain.Series, protocol.SeriesView{Symbol: class, Market: chain.Stock}) {
 			if row.Market != s.after.publicMarket(row.Symbol) || row.True != (protocol.Market{}) {
 				violated("the public chain has %+v", row)
 			}
-			book := must(x.Book(row.Symbol, 0, false))
+			book := testaid.Must(x.Book(row.Symbol, 0, false))
 			s.checkBookSide(row.Symbol, protocol.Buy, book.Bids)
 			s.checkBookSide(row.Symbol, protocol.Sell, book.Asks)
 		}
-		for _, strategy := range must(x.ComplexBook(protocol.ComplexQuery{Class: class})).Strategies {
+		for _, strategy := range testaid.Must(x.ComplexBook(protocol.ComplexQuery{Class: class})).Strategies {
 			s.checkStrategy(class, strategy)
 		}
 	}
-	if text := must(json.Marshal(unnamed)); firmName.Match(text) {
+	if text := testaid.Must(json.Marshal(unnamed)); firmName.Match(text) {
 		violated("a public view names a firm: %s", text)
 	}
 }

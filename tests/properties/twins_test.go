@@ -9,6 +9,7 @@ import (
 
 	"strikebook/internal/explain"
 	"strikebook/internal/flow"
+	"strikebook/internal/testaid"
 	"strikebook/matching"
 	"strikebook/protocol"
 	"strikebook/state"
@@ -25,12 +26,12 @@ func TestARefusedCommandChangesNothing(t *testing.T) {
 // The scenarios have refusals that a random flow seldom reaches, such as that
 // of a release which has already begun to trade its order.
 func TestNoRefusalInTheScenariosChangesAnything(t *testing.T) {
-	paths := must(filepath.Glob("../scenarios/testdata/*/*.jsonl"))
+	paths := testaid.Must(filepath.Glob("../scenarios/testdata/*/*.jsonl"))
 	if len(paths) == 0 {
 		t.Fatal("there are no scenarios")
 	}
 	for _, path := range paths {
-		file := must(protocol.ReadFile(path, bytes.NewReader(must(os.ReadFile(path)))))
+		file := testaid.Must(protocol.ReadFile(path, bytes.NewReader(testaid.Must(os.ReadFile(path)))))
 		var lines []protocol.Line
 		now := file.Start()
 		for line := range file.Lines() {
@@ -71,7 +72,7 @@ func withoutRefusal(events []protocol.Event) []string {
 
 func written(image *matching.Image) []byte {
 	var data bytes.Buffer
-	must(image.WriteTo(&data))
+	testaid.Must(image.WriteTo(&data))
 	return data.Bytes()
 }
 
@@ -91,14 +92,14 @@ func restoresChangeNothing(every int) property {
 			requireSame("the restored twin has the events", eventTexts(m.Apply(line.At.Value, &line.Command).Events), eventTexts(twin.Apply(line.At.Value, &line.Command).Events))
 			if captured != nil {
 				var late bytes.Buffer
-				if must(captured.WriteTo(&late)); !bytes.Equal(late.Bytes(), saved) {
+				if testaid.Must(captured.WriteTo(&late)); !bytes.Equal(late.Bytes(), saved) {
 					violated("equal states gave different snapshots at seq %d", captured.Seq)
 				}
 				captured = nil
 			}
 			if i%every == 0 {
-				twin = must(machines.Restored(twin))
-				captured, saved = m.Capture(), must(machines.Save(twin))
+				twin = testaid.Must(machines.Restored(twin))
+				captured, saved = m.Capture(), testaid.Must(machines.Save(twin))
 			}
 		}
 	}

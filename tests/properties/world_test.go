@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"strikebook/internal/testaid"
 	"strikebook/matching"
 	"strikebook/protocol"
 	"strikebook/state"
@@ -67,14 +68,14 @@ func look(x *matching.Exchange) *world {
 	for _, class := range w.venue.Classes {
 		w.classes[class.Class] = class
 		symbols := []string{class.Class}
-		for _, series := range must(x.Chain(class.Class, false)).Series {
+		for _, series := range testaid.Must(x.Chain(class.Class, false)).Series {
 			symbols = append(symbols, series.Symbol)
 		}
 		for _, symbol := range symbols {
-			w.books[symbol] = &book{away: must(x.Book(symbol, 1, false)).Away}
+			w.books[symbol] = &book{away: testaid.Must(x.Book(symbol, 1, false)).Away}
 		}
 	}
-	w.orders = must(x.Orders(protocol.OrdersQuery{Quotes: true, Limit: protocol.MaxPageSize})).Orders
+	w.orders = testaid.Must(x.Orders(protocol.OrdersQuery{Quotes: true, Limit: protocol.MaxPageSize})).Orders
 	for _, o := range w.orders {
 		if o.Place == protocol.PlaceResting && o.Symbol != "" {
 			w.books[o.Symbol].add(o.Side, entry{o.Price.Value, o.Qty, o.Origin == protocol.Customer})

@@ -19,13 +19,6 @@ func trader(name string) Credential {
 	return Credential{Name: name, Roles: []Role{Trader}, Firms: []string{"acme"}, Origins: []string{"Customer"}}
 }
 
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
 // settle has the keyring look at its file as often as a change needs.
 func settle(k *Keyring) {
 	log := slog.New(slog.DiscardHandler)
@@ -34,19 +27,19 @@ func settle(k *Keyring) {
 
 func TestTheFileHoldsNoTokenAndKeepsItsMode(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "credentials.toml")
-	first := must(Add(path, trader("a")))
+	first := testaid.Must(Add(path, trader("a")))
 	if err := os.Chmod(path, 0o640); err != nil {
 		t.Fatal(err)
 	}
-	second := must(Add(path, trader("b")))
-	if text := string(must(os.ReadFile(path))); strings.Contains(text, first) || strings.Contains(text, second) {
+	second := testaid.Must(Add(path, trader("b")))
+	if text := string(testaid.Must(os.ReadFile(path))); strings.Contains(text, first) || strings.Contains(text, second) {
 		t.Errorf("a token is in the file:\n%s", text)
 	}
-	if mode := must(os.Stat(path)).Mode(); mode != 0o640 {
+	if mode := testaid.Must(os.Stat(path)).Mode(); mode != 0o640 {
 		t.Errorf("the mode became %v", mode)
 	}
-	k := must(Open(path))
-	if c := must(k.Authenticate(second)); c.Name != "b" || c.Firms[0] != "ACME" || c.Origins[0] != "customer" || c.Rate != DefaultRate {
+	k := testaid.Must(Open(path))
+	if c := testaid.Must(k.Authenticate(second)); c.Name != "b" || c.Firms[0] != "ACME" || c.Origins[0] != "customer" || c.Rate != DefaultRate {
 		t.Errorf("got %+v", c.Credential)
 	}
 	for _, token := range []string{"", "sb_wrong", digest(first)} {
@@ -60,10 +53,10 @@ func TestEditsAtOnceLoseNothing(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "credentials.toml")
 	var edits sync.WaitGroup
 	for i := range 8 {
-		edits.Go(func() { must(Add(path, trader(fmt.Sprint("desk", i)))) })
+		edits.Go(func() { testaid.Must(Add(path, trader(fmt.Sprint("desk", i)))) })
 	}
 	edits.Wait()
-	if got := len(must(ReadFile(path))); got != 8 {
+	if got := len(testaid.Must(ReadFile(path))); got != 8 {
 		t.Errorf("8 edits left %d credentials", got)
 	}
 }
@@ -73,18 +66,18 @@ func TestAReloadEndsOnlyTheCallersThatChanged(t *testing.T) {
 	want := map[string]protocol.Code{"kept": "", "revoked": protocol.CodeUnauthorized, "rotated": protocol.CodeUnauthorized, "narrowed": protocol.CodeUnavailable}
 	tokens, bound := map[string]string{}, map[string]context.Context{}
 	for name := range want {
-		tokens[name] = must(Add(path, trader(name)))
+		tokens[name] = testaid.Must(Add(path, trader(name)))
 	}
-	k := must(Open(path))
+	k := testaid.Must(Open(path))
 	for name, token := range tokens {
-		ctx, cancel := must(k.Authenticate(token)).Bind(t.Context())
+		ctx, cancel := testaid.Must(k.Authenticate(token)).Bind(t.Context())
 		defer cancel()
 		bound[name] = ctx
 	}
 	before := k.Fingerprint()
-	tokens["rotated"] = must(Rotate(path, "rotated"))
-	must(0, Revoke(path, "Revoked"))
-	must(0, editOne(path, "narrowed", func(all []Credential, i int) []Credential { all[i].Roles = nil; return all }))
+	tokens["rotated"] = testaid.Must(Rotate(path, "rotated"))
+	testaid.Must(0, Revoke(path, "Revoked"))
+	testaid.Must(0, editOne(path, "narrowed", func(all []Credential, i int) []Credential { all[i].Roles = nil; return all }))
 	settle(k)
 	for name, code := range want {
 		testaid.Eventually(t, name+" has ended as it should", func() bool { return codeOf(context.Cause(bound[name])) == code })
@@ -92,26 +85,26 @@ func TestAReloadEndsOnlyTheCallersThatChanged(t *testing.T) {
 			t.Errorf("%s: %v", name, err)
 		}
 	}
-	if k.Fingerprint() == before || k.Fingerprint() != must(Open(path)).Fingerprint() {
+	if k.Fingerprint() == before || k.Fingerprint() != testaid.Must(Open(path)).Fingerprint() {
 		t.Error("the fingerprint does not follow the credentials")
 	}
 }
 
 func TestABadFileLeavesTheLastGoodOneInForce(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "credentials.toml")
-	token := must(Add(path, trader("a")))
-	good, k := must(os.ReadFile(path)), must(Open(path))
+	token := testaid.Must(Add(path, trader("a")))
+	good, k := testaid.Must(os.ReadFile(path)), testaid.Must(Open(path))
 	for name, spoil := range map[string]func() error{
 		"emptied": func() error { return os.WriteFile(path, nil, 0o600) },
 		"garbled": func() error { return os.WriteFile(path, []byte("[[credential"), 0o600) },
 		"deleted": func() error { return os.Remove(path) },
 	} {
-		must(0, spoil())
+		testaid.Must(0, spoil())
 		settle(k)
 		if _, err := k.Authenticate(token); err != nil || !k.Stale() {
 			t.Errorf("%s: stale is %v: %v", name, k.Stale(), err)
 		}
-		must(0, os.WriteFile(path, good, 0o600))
+		testaid.Must(0, os.WriteFile(path, good, 0o600))
 		if settle(k); k.Stale() {
 			t.Errorf("%s: still stale once mended", name)
 		}
@@ -121,7 +114,7 @@ func TestABadFileLeavesTheLastGoodOneInForce(t *testing.T) {
 var sampleFile = "[[credential]]\nname = \"a\"\nsha256 = \"" + digest("a") + "\"\nroles = [\"trader\"]\nfirms = [\"F\"]\norigins = [\"customer\"]\n"
 
 func TestACredentialMeansTheSameHoweverItIsSpelt(t *testing.T) {
-	want := must(parse("file", []byte(sampleFile+"rate = 5000")))
+	want := testaid.Must(parse("file", []byte(sampleFile+"rate = 5000")))
 	for _, text := range []string{strings.ToUpper(sampleFile) + "RATE = 5_000", sampleFile + `rate = "5000" # caf` + "\xe9"} {
 		if got, err := parse("file", []byte(text)); err != nil || !reflect.DeepEqual(got, want) || got[0].Rate != 5000 {
 			t.Errorf("%s\ngave %+v, %v", text, got, err)
@@ -161,7 +154,7 @@ func FuzzCredentialsFile(f *testing.F) {
 		if testaid.AllocatesLittle(t, len(text), func() { credentials, err = parse("file", text) }); err != nil {
 			return
 		}
-		if again, err := parse("file", must(Format(credentials))); err != nil || !reflect.DeepEqual(again, credentials) {
+		if again, err := parse("file", testaid.Must(Format(credentials))); err != nil || !reflect.DeepEqual(again, credentials) {
 			t.Errorf("%+v came back as %+v, %v", credentials, again, err)
 		}
 	})
