@@ -103,14 +103,14 @@ func (x *Exchange) ComplexBook(q protocol.ComplexQuery) (protocol.ComplexView, e
 	last, size := "", pageSize(q.Limit)
 	// A key begins with its first leg's symbol, so this is the order of keys.
 	for _, b := range c.sortedSeries() {
-		led := slices.DeleteFunc(strategiesLedBy(b), func(s *strategy) bool { return s.key <= q.After || !s.shows(q.Detail) })
+		led := slices.DeleteFunc(strategiesLedBy(b), func(s *strategy) bool { return s.key <= q.After || !s.shows(q.Hidden) })
 		slices.SortFunc(led, func(a, b *strategy) int { return strings.Compare(a.key, b.key) })
 		for _, s := range led {
 			if len(v.Strategies) == size {
 				v.Next = last
 				return v, nil
 			}
-			v.Strategies, last = append(v.Strategies, s.view(0, q.Detail)), s.key
+			v.Strategies, last = append(v.Strategies, s.view(0, q.Hidden)), s.key
 		}
 	}
 	return v, nil

@@ -55,7 +55,7 @@ func TestThePublicComplexBookLeavesOutAllOrNoneOrdersAndHiddenLegPrices(t *testi
 	public, _ = s.ComplexBook(protocol.ComplexQuery{Class: "XYZ"})
 	requireJSON(t, []any{public.Strategies[0].Bids, public.Strategies[0].Asks, public.Strategies[0].LegMarket},
 		`[[],[{"price":"1.10","qty":2}],{"bid":"0.80","bid_qty":100,"ask":"1.20","ask_qty":50}]`)
-	detail, _ := s.ComplexBook(protocol.ComplexQuery{Class: "XYZ", Detail: true})
+	detail, _ := s.ComplexBook(protocol.ComplexQuery{Class: "XYZ", Hidden: true})
 	requireJSON(t, []any{detail.Strategies[0].Bids[0].Hidden, detail.Strategies[0].LegMarket}, `[true,{"bid":"0.80","bid_qty":100,"ask":"1.17","ask_qty":1}]`)
 }
 

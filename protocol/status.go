@@ -71,23 +71,6 @@ type Member struct {
 	ClockOffsetMS int64 `json:"clock_offset_ms"`
 }
 
-// Joiner asks for a running node with an empty directory to be made a member.
-type Joiner struct {
-	ID      string `json:"id"`
-	Address string `json:"address"` // for Raft
-	Standby bool   `json:"standby,omitempty"`
-	// Replaces names a member that leaves once this one has caught up.
-	Replaces string `json:"replaces,omitempty"`
-}
-
-// SnapshotInfo says what state a snapshot holds.
-type SnapshotInfo struct {
-	Node  string `json:"node"`
-	Seq   uint64 `json:"seq"`
-	Hash  string `json:"hash"`
-	Bytes int64  `json:"bytes"`
-}
-
 // Cursor is the place of one event in history. Its epoch tells a seq that a
 // recovery lost from the same number used again; zero means the current one.
 type Cursor struct {

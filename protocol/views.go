@@ -132,7 +132,7 @@ type ComplexQuery struct {
 	Class  string
 	After  string // the Next of the page before
 	Limit  int    // 0 means DefaultPageSize
-	Detail bool
+	Hidden bool   // fills the fields marked "detail"
 }
 
 // ComplexView is a page of the strategies of a class that have resting orders.

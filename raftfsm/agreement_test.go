@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"strikebook/internal/admin"
 	"strikebook/internal/explain"
 	"strikebook/internal/history"
 	"strikebook/internal/sample"
@@ -40,7 +41,7 @@ func TestTheNodeInTheMinorityStopsNamesTheSeqAndStaysStopped(t *testing.T) {
 			case "follower":
 				wrong = c.Others(wrong)[1]
 			case "standby":
-				wrong = join(t, c, protocol.Joiner{Standby: true})
+				wrong = join(t, c, admin.Joiner{Standby: true})
 			}
 			corrupt(t, wrong)
 			seq := diverge(t, c.Leader())

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net"
 
+	"strikebook/internal/admin"
 	"strikebook/internal/pack"
 	"strikebook/protocol"
 )
@@ -18,16 +19,16 @@ type call[Q, A any] byte
 type nothing struct{}
 
 const (
-	callIntroduce call[nothing, introduction]    = 1
-	callAdopt     call[adoption, nothing]        = 2
-	callReport    call[reportRequest, report]    = 3
-	callForward   call[forwardRequest, []byte]   = 4
-	callReadIndex call[nothing, uint64]          = 5
-	callAdd       call[protocol.Joiner, nothing] = 6
-	callRemove    call[string, nothing]          = 7
-	callTransfer  call[string, nothing]          = 8
-	callPrints    call[uint64, entryPrints]      = 9
-	callTerm      call[nothing, uint64]          = 10
+	callIntroduce call[nothing, introduction]  = 1
+	callAdopt     call[adoption, nothing]      = 2
+	callReport    call[reportRequest, report]  = 3
+	callForward   call[forwardRequest, []byte] = 4
+	callReadIndex call[nothing, uint64]        = 5
+	callAdd       call[admin.Joiner, nothing]  = 6
+	callRemove    call[string, nothing]        = 7
+	callTransfer  call[string, nothing]        = 8
+	callPrints    call[uint64, entryPrints]    = 9
+	callTerm      call[nothing, uint64]        = 10
 )
 
 type outcome[A any] struct {

@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"strikebook/internal/admin"
 	"strikebook/internal/sim"
 	"strikebook/internal/testaid"
 	"strikebook/protocol"
@@ -191,7 +192,7 @@ func TestEveryProposalEndsWhenItsNodeCloses(t *testing.T) {
 func TestADeposedLeaderServesNoRead(t *testing.T) {
 	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
 		// Raft's VerifyLeader would take the standby's word for a majority.
-		old, standby := c.Leader(), join(t, c, protocol.Joiner{Standby: true})
+		old, standby := c.Leader(), join(t, c, admin.Joiner{Standby: true})
 		c.Isolate(old, sim.Link{Refuse: true})
 		c.Isolate(standby, sim.Link{Refuse: true})
 		c.Net.Set(old.ID, standby.ID, sim.Link{})

@@ -7,6 +7,7 @@ import (
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 
+	"strikebook/internal/admin"
 	"strikebook/internal/sim"
 	"strikebook/internal/testaid"
 	"strikebook/ops/backup"
@@ -54,8 +55,8 @@ func TestFoundingSurvivesAPowerLossAtEveryWrite(t *testing.T) {
 func TestAWipedLoneFounderDoesNotRunASecondExchange(t *testing.T) {
 	onMarket(t, sim.Options{Founders: 1}, func(t *testing.T, c *sim.Cluster) {
 		founder := c.Leader()
-		join(t, c, protocol.Joiner{})
-		join(t, c, protocol.Joiner{})
+		join(t, c, admin.Joiner{})
+		join(t, c, admin.Joiner{})
 		awaitMembers(c, "n1:voter n2:voter n3:voter")
 		founder.Kill()
 		founder.Wipe()
@@ -179,7 +180,7 @@ func TestARecoveredNodeStartsANewEpochThatOldNodesCannotJoin(t *testing.T) {
 			t.Fatalf("a reader that saw nothing of what was lost got %+v", got)
 		}
 
-		fresh := join(t, c, protocol.Joiner{})
+		fresh := join(t, c, admin.Joiner{})
 		c.Settle()
 		verify(t, fresh)
 		c.Start(leader)

@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"strikebook/internal/admin"
 	"strikebook/internal/history"
 	"strikebook/internal/sample"
 	"strikebook/internal/sim"
@@ -68,7 +69,7 @@ func trade(t *testing.T, s *sim.Server, prefix string, count int) {
 	}
 }
 
-func snapshot(t *testing.T, servers ...*sim.Server) (last protocol.SnapshotInfo) {
+func snapshot(t *testing.T, servers ...*sim.Server) (last admin.SnapshotInfo) {
 	t.Helper()
 	for _, s := range servers {
 		last = testaid.Must(s.Node().Snapshot(t.Context()))

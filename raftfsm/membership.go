@@ -10,6 +10,7 @@ import (
 
 	"github.com/hashicorp/raft"
 
+	"strikebook/internal/admin"
 	"strikebook/protocol"
 )
 
@@ -19,7 +20,7 @@ import (
 //
 // For a node that is a member already, it changes what differs: so it can give
 // a standby the vote, or with an address, follow a member that has moved.
-func (n *Node) AddMember(ctx context.Context, j protocol.Joiner) error {
+func (n *Node) AddMember(ctx context.Context, j admin.Joiner) error {
 	_, err := callAdd.askLeader(ctx, n, j, n.add)
 	return err
 }
@@ -61,7 +62,7 @@ func (n *Node) changeMembers(ctx context.Context, work func(change) error) error
 	return work(change{Node: n, reign: r, roster: members})
 }
 
-func (n *Node) add(ctx context.Context, j protocol.Joiner) (nothing, error) {
+func (n *Node) add(ctx context.Context, j admin.Joiner) (nothing, error) {
 	return nothing{}, n.changeMembers(ctx, func(c change) error {
 		old, known := c.roster.byID(j.ID)
 		if !known && j.Address == "" {

@@ -6,16 +6,17 @@ import (
 	"testing"
 	"time"
 
+	"strikebook/internal/admin"
 	"strikebook/internal/sim"
 	"strikebook/internal/testaid"
 	"strikebook/protocol"
 	"strikebook/raftfsm"
 )
 
-func joiner(s *sim.Server) protocol.Joiner { return protocol.Joiner{ID: s.ID, Address: s.Address()} }
+func joiner(s *sim.Server) admin.Joiner { return admin.Joiner{ID: s.ID, Address: s.Address()} }
 
 // join adds a new server, through a follower if there is one.
-func join(t *testing.T, c *sim.Cluster, j protocol.Joiner) *sim.Server {
+func join(t *testing.T, c *sim.Cluster, j admin.Joiner) *sim.Server {
 	t.Helper()
 	door, s := append(c.Others(c.Leader()), c.Leader())[0], c.Add()
 	c.Start(s)
@@ -56,7 +57,7 @@ func TestAVoterThatMissedAPromotionStillVotesForThatMember(t *testing.T) {
 		leader := c.Leader()
 		stale, current := c.Others(leader)[0], c.Others(leader)[1]
 		stale.Kill()
-		newest := join(t, c, protocol.Joiner{})
+		newest := join(t, c, admin.Joiner{})
 		awaitMembers(c, "n1:voter n2:voter n3:voter n4:voter")
 		c.Settle()
 		// Only the new member gets this, so only it can win, and it needs every vote.
@@ -71,13 +72,13 @@ func TestAVoterThatMissedAPromotionStillVotesForThatMember(t *testing.T) {
 
 func TestAStandbyKeepsACopyAndNeverVotesUntilPromoted(t *testing.T) {
 	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
-		standby := join(t, c, protocol.Joiner{Standby: true})
+		standby := join(t, c, admin.Joiner{Standby: true})
 		submit(t, standby, bid("a"))
 		time.Sleep(5 * time.Second)
 		awaitMembers(c, "n1:voter n2:voter n3:voter n4:standby")
 		verify(t, standby)
 		refused(t, standby.Node().TransferLeadership(t.Context(), standby.ID), protocol.CodeConflict, "no vote")
-		testaid.Check(t, standby.Node().AddMember(t.Context(), protocol.Joiner{ID: standby.ID}))
+		testaid.Check(t, standby.Node().AddMember(t.Context(), admin.Joiner{ID: standby.ID}))
 		awaitMembers(c, "n1:voter n2:voter n3:voter n4:voter")
 	})
 }
@@ -85,7 +86,7 @@ func TestAStandbyKeepsACopyAndNeverVotesUntilPromoted(t *testing.T) {
 func TestAReplacementTakesTheVoteBeforeTheOldMemberLeaves(t *testing.T) {
 	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
 		c.Servers()[2].LosePower()
-		join(t, c, protocol.Joiner{Replaces: "n3"})
+		join(t, c, admin.Joiner{Replaces: "n3"})
 		awaitMembers(c, "n1:voter n2:voter n4:voter")
 		c.Start(c.Servers()[2]) // it has missed its removal
 		if err := stoppedItself(c, c.Servers()[2]); !errors.Is(err, raftfsm.ErrRemoved) {
@@ -96,7 +97,7 @@ func TestAReplacementTakesTheVoteBeforeTheOldMemberLeaves(t *testing.T) {
 
 func TestAMemberThatMovedIsFollowed(t *testing.T) {
 	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
-		moved := protocol.Joiner{ID: "n3", Address: "n3:7002"}
+		moved := admin.Joiner{ID: "n3", Address: "n3:7002"}
 		testaid.Check(t, c.Leader().Node().AddMember(t.Context(), moved))
 		submit(t, c.Leader(), bid("a"))
 		if m := c.Settle().Members[2]; m.Address != moved.Address || m.Suffrage != protocol.SuffrageVoter {
@@ -107,7 +108,7 @@ func TestAMemberThatMovedIsFollowed(t *testing.T) {
 
 func TestOneNodeAloneCanBeReplaced(t *testing.T) {
 	onMarket(t, sim.Options{Founders: 1}, func(t *testing.T, c *sim.Cluster) {
-		s := join(t, c, protocol.Joiner{Replaces: "n1"})
+		s := join(t, c, admin.Joiner{Replaces: "n1"})
 		awaitMembers(c, "n2:voter")
 		submit(t, s, bid("a"))
 		verify(t, s)
@@ -148,16 +149,16 @@ func TestAChangeThatWouldLoseTheQuorumIsRefused(t *testing.T) {
 func TestOnlyAnEmptyRunningNodeOfThatNameCanBeAdded(t *testing.T) {
 	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
 		n, stranger := c.Leader().Node(), c.Add()
-		add := func(j protocol.Joiner) error { return n.AddMember(t.Context(), j) }
+		add := func(j admin.Joiner) error { return n.AddMember(t.Context(), j) }
 		refused(t, add(joiner(stranger)), protocol.CodeConflict, "start it first")
-		refused(t, add(protocol.Joiner{ID: "n 4", Address: "n4:1"}), protocol.CodeUnreadable, "node id")
-		refused(t, add(protocol.Joiner{ID: "n4", Address: "n4:1?standby=1"}), protocol.CodeUnreadable, "host:port")
+		refused(t, add(admin.Joiner{ID: "n 4", Address: "n4:1"}), protocol.CodeUnreadable, "node id")
+		refused(t, add(admin.Joiner{ID: "n4", Address: "n4:1?standby=1"}), protocol.CodeUnreadable, "host:port")
 
 		stranger.Bootstrap = map[string]string{stranger.ID: stranger.Address()}
 		c.Start(stranger)
 		submit(t, stranger, bid("its own"))
 		refused(t, add(joiner(stranger)), protocol.CodeConflict, "belongs to cluster")
-		refused(t, add(protocol.Joiner{ID: "n7", Address: stranger.Address()}), protocol.CodeConflict, "this is node n4, not n7")
+		refused(t, add(admin.Joiner{ID: "n7", Address: stranger.Address()}), protocol.CodeConflict, "this is node n4, not n7")
 		if got := suffrages(c.Servers()[0]); got != "n1:voter n2:voter n3:voter" {
 			t.Fatal(got)
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/hashicorp/raft"
 
+	"strikebook/internal/admin"
 	"strikebook/journal"
 	"strikebook/protocol"
 	"strikebook/snapshots"
@@ -112,16 +113,16 @@ func (f *fsm) load() error {
 }
 
 // Snapshot stores this node's state as it is now, unless it has already.
-func (n *Node) Snapshot(ctx context.Context) (protocol.SnapshotInfo, error) {
+func (n *Node) Snapshot(ctx context.Context) (admin.SnapshotInfo, error) {
 	if err := n.snapshotting.acquire(ctx); err != nil {
-		return protocol.SnapshotInfo{}, err
+		return admin.SnapshotInfo{}, err
 	}
 	defer n.snapshotting.release()
 	if err := n.takeSnapshot(); err != nil {
-		return protocol.SnapshotInfo{}, err
+		return admin.SnapshotInfo{}, err
 	}
 	s := n.newestSnapshot()
-	return protocol.SnapshotInfo{Node: n.cfg.ID, Seq: s.Seq, Hash: s.Hash.String(), Bytes: s.Bytes}, nil
+	return admin.SnapshotInfo{Node: n.cfg.ID, Seq: s.Seq, Hash: s.Hash.String(), Bytes: s.Bytes}, nil
 }
 
 func (n *Node) takeSnapshot() error {

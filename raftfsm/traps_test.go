@@ -13,6 +13,7 @@ import (
 	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/hashicorp/raft"
 
+	"strikebook/internal/admin"
 	"strikebook/internal/pack"
 	"strikebook/internal/testaid"
 	"strikebook/journal"
@@ -165,7 +166,7 @@ func FuzzAnswer(f *testing.F) {
 		f.Add([]byte{number, 0xdd, 0xff, 0xff, 0xff, 0xff})
 	}
 	f.Add(append([]byte{byte(callForward)}, testaid.Must(pack.Marshal(forwardRequest{Term: 2, Commands: tick[0].AppendPack(nil)}))...))
-	f.Add(append([]byte{byte(callAdd)}, testaid.Must(pack.Marshal(protocol.Joiner{ID: "n2", Address: "n2:1"}))...))
+	f.Add(append([]byte{byte(callAdd)}, testaid.Must(pack.Marshal(admin.Joiner{ID: "n2", Address: "n2:1"}))...))
 	n := startAlone(f)
 	host := newHost(n)
 	f.Fuzz(func(t *testing.T, request []byte) {

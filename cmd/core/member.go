@@ -8,6 +8,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"strikebook/client"
+	"strikebook/internal/admin"
 	"strikebook/internal/cli"
 	"strikebook/internal/connect"
 	"strikebook/ops/membership"
@@ -50,7 +51,7 @@ func (l memberList) text() string {
 	return table.String()
 }
 
-func admit(cmd *cobra.Command, c *client.Client, joiner protocol.Joiner) (protocol.Status, error) {
+func admit(cmd *cobra.Command, c *client.Client, joiner admin.Joiner) (protocol.Status, error) {
 	now, start := rate.Sometimes{Interval: 2 * time.Second}, time.Now()
 	return membership.Add(cmd.Context(), c, joiner, func(m protocol.Member) {
 		if time.Since(start) > time.Second {
@@ -78,14 +79,14 @@ For a node that is a member already, this records its new address.`,
 	}
 	standby := cmd.Flags().Bool("standby", false, "keep a copy and never vote, as at a second site")
 	return memberVerb(cmd, func(c *client.Client, args []string) (protocol.Status, error) {
-		return admit(cmd, c, protocol.Joiner{ID: args[0], Address: args[1], Standby: *standby})
+		return admit(cmd, c, admin.Joiner{ID: args[0], Address: args[1], Standby: *standby})
 	})
 }
 
 func memberPromoteCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "promote ID", Short: "Give a standby a vote", Example: "  core member promote far1", Args: cli.Args("ID")}
 	return memberVerb(cmd, func(c *client.Client, args []string) (protocol.Status, error) {
-		return admit(cmd, c, protocol.Joiner{ID: args[0]})
+		return admit(cmd, c, admin.Joiner{ID: args[0]})
 	})
 }
 
@@ -107,7 +108,7 @@ A node that lost its disk has forgotten its votes, so it comes back this way, un
 	}
 	standby := cmd.Flags().Bool("standby", false, "the new node keeps a copy and never votes")
 	return memberVerb(cmd, func(c *client.Client, args []string) (protocol.Status, error) {
-		return admit(cmd, c, protocol.Joiner{Replaces: args[0], ID: args[1], Address: args[2], Standby: *standby})
+		return admit(cmd, c, admin.Joiner{Replaces: args[0], ID: args[1], Address: args[2], Standby: *standby})
 	})
 }
 

@@ -8,10 +8,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"strikebook/client"
+	"strikebook/internal/admin"
 	"strikebook/internal/cli"
 	"strikebook/internal/connect"
 	"strikebook/ops/membership"
-	"strikebook/protocol"
 )
 
 func snapshotCommand() *cobra.Command {
@@ -39,7 +39,7 @@ take snapshots by themselves as the journal grows; trading goes on meanwhile.`,
 				cmd.PrintErrln(cli.Safe(member.ID), "is unreachable, and takes no snapshot")
 				continue
 			}
-			var info protocol.SnapshotInfo
+			var info admin.SnapshotInfo
 			if err := c.Node(member.URL).Do(cmd.Context(), http.MethodPost, "/v1/snapshot", nil, &info); err != nil {
 				return fmt.Errorf("%s: %w", member.ID, err)
 			}
@@ -54,6 +54,6 @@ take snapshots by themselves as the journal grows; trading goes on meanwhile.`,
 	})
 }
 
-func snapshotText(s protocol.SnapshotInfo) string {
+func snapshotText(s admin.SnapshotInfo) string {
 	return fmt.Sprintf("%s: snapshot at seq %d, hash %s, %s\n", cli.Safe(s.Node), s.Seq, cli.ShortHash(s.Hash), cli.Plural(s.Bytes, "byte"))
 }

@@ -110,7 +110,7 @@ func (c *ClassState) readBooks(x *matching.Exchange, filter *Filter, depth int) 
 
 func (c *ClassState) readComplex(x *matching.Exchange, filter *Filter, depth int) error {
 	c.Complex = []protocol.StrategyView{}
-	for query := (protocol.ComplexQuery{Class: c.Class, Detail: true}); ; {
+	for query := (protocol.ComplexQuery{Class: c.Class, Hidden: true}); ; {
 		page, err := x.ComplexBook(query)
 		for _, s := range page.Strategies {
 			if depth > 0 {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"strikebook/internal/visible"
 	"strikebook/protocol"
 )
 
@@ -149,7 +150,7 @@ func (t *Table) requote(q *protocol.Quote) {
 }
 
 func (t *Table) announce(event *protocol.Event) {
-	e, public := protocol.Viewer{}.Filter(*event)
+	e, public := visible.Viewer{}.Filter(*event)
 	if !public || !slices.ContainsFunc(t.sessions, (*session).listens) {
 		return
 	}

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"strikebook/client"
+	"strikebook/internal/admin"
 	"strikebook/protocol"
 )
 
@@ -51,7 +52,7 @@ func Answers(ctx context.Context, c *client.Client, m protocol.Member) bool {
 // returns once the node has caught up, has its vote unless it is a standby,
 // and whichever member it replaces has left. Meanwhile it calls waiting
 // with the member as it stands. If ctx ends first, the cluster still goes on.
-func Add(ctx context.Context, c *client.Client, joiner protocol.Joiner, waiting func(protocol.Member)) (protocol.Status, error) {
+func Add(ctx context.Context, c *client.Client, joiner admin.Joiner, waiting func(protocol.Member)) (protocol.Status, error) {
 	if err := propose(ctx, c, joiner); err != nil {
 		return protocol.Status{}, err
 	}
@@ -71,7 +72,7 @@ func Add(ctx context.Context, c *client.Client, joiner protocol.Joiner, waiting 
 
 // propose asks again for a moment after a conflict, which is also what the
 // leader says of a node that has been started and is not listening yet.
-func propose(ctx context.Context, c *client.Client, joiner protocol.Joiner) error {
+func propose(ctx context.Context, c *client.Client, joiner admin.Joiner) error {
 	const startupGrace = 3 * time.Second
 	for start := time.Now(); ; time.Sleep(pollInterval) {
 		err := c.Do(ctx, http.MethodPost, "/v1/members", joiner, nil)

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"strikebook/client"
+	"strikebook/internal/admin"
 	"strikebook/protocol"
 )
 
@@ -38,7 +39,7 @@ func (p *plan) joinClient() (*client.Client, error) {
 // order. It returns an error only for a refusal that asking again cannot mend.
 func (s *Server) join(ctx context.Context) error {
 	defer s.plan.cluster.Close()
-	request := protocol.Joiner{ID: s.plan.ID, Address: s.plan.RaftAdvertise, Standby: s.plan.Standby, Replaces: s.plan.Replaces}
+	request := admin.Joiner{ID: s.plan.ID, Address: s.plan.RaftAdvertise, Standby: s.plan.Standby, Replaces: s.plan.Replaces}
 	for !s.node.IsMember() {
 		err := s.plan.cluster.Do(ctx, http.MethodPost, "/v1/members", request, nil)
 		if err == nil || ctx.Err() != nil {

@@ -18,7 +18,7 @@ const root = "../.."
 var rows = [][]string{
 	{"internal/frame", "internal/durable", "internal/pack", "internal/textfile", "internal/tomlfile", "internal/testaid"},
 	{"protocol"},
-	{"internal/cli", "internal/explain", "internal/flow", "internal/sample"},
+	{"internal/visible", "internal/admin", "internal/cli", "internal/explain", "internal/flow", "internal/sample"},
 	{"matching"},
 	{"state", "internal/sessions"},
 	{"journal", "snapshots"},

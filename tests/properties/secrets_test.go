@@ -11,6 +11,7 @@ import (
 
 	"strikebook/internal/flow"
 	"strikebook/internal/testaid"
+	"strikebook/internal/visible"
 	"strikebook/protocol"
 )
 
@@ -27,7 +28,7 @@ var firmName = regexp.MustCompile(`\b(MM\d|BD\d|FB\d|BRK|RET|STK)\b`)
 func checkPublicEvents(s *step) {
 	_, responding := s.command.Body.(*protocol.Respond)
 	for _, e := range s.events {
-		e, public := protocol.Viewer{}.Filter(e)
+		e, public := visible.Viewer{}.Filter(e)
 		if !public {
 			continue
 		}
@@ -72,8 +73,8 @@ func canonicalOrder(a, b protocol.Leg) int {
 func checkFirmsEvents(s *step) {
 	const firm = "BRK"
 	for _, e := range s.events {
-		e, visible := protocol.Viewer{Firms: []string{firm}}.Filter(e)
-		if !visible || e.Kind == protocol.EventAuctionStarted || e.Kind == protocol.EventRejected {
+		e, shown := visible.Viewer{Firms: []string{firm}}.Filter(e)
+		if !shown || e.Kind == protocol.EventAuctionStarted || e.Kind == protocol.EventRejected {
 			continue
 		}
 		if text := strings.ReplaceAll(string(e.AppendJSON(nil)), firm, ""); firmName.MatchString(text) {

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"strikebook/internal/admin"
 	"strikebook/internal/sim"
 	"strikebook/protocol"
 	"strikebook/raftfsm"
@@ -64,9 +65,9 @@ func (r *run) operate(random *rand.Rand) func(context.Context) {
 	case choice > 10 || !r.cast.settled():
 		return nil
 	case choice == 6 && len(r.cast.standbys) == 0:
-		return r.join(random, protocol.Joiner{Standby: true})
+		return r.join(random, admin.Joiner{Standby: true})
 	case choice == 7 && len(r.cast.voters) < 5:
-		return r.join(random, protocol.Joiner{})
+		return r.join(random, admin.Joiner{})
 	case choice == 8 && len(r.cast.voters) > 3:
 		r.Logf("remove %s", s.ID)
 		r.cast.dismiss(s)
@@ -84,10 +85,10 @@ func (r *run) operate(random *rand.Rand) func(context.Context) {
 		r.restart(s)
 	}
 	r.cast.dismiss(s)
-	return r.join(random, protocol.Joiner{Replaces: s.ID})
+	return r.join(random, admin.Joiner{Replaces: s.ID})
 }
 
-func (r *run) join(random *rand.Rand, j protocol.Joiner) func(context.Context) {
+func (r *run) join(random *rand.Rand, j admin.Joiner) func(context.Context) {
 	s := r.Add()
 	j.ID, j.Address = s.ID, s.Address()
 	r.Logf("add %+v", j)

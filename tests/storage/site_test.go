@@ -14,6 +14,7 @@ import (
 	"github.com/cockroachdb/pebble/v2/vfs"
 
 	"strikebook/client"
+	"strikebook/internal/admin"
 	"strikebook/internal/flow"
 	"strikebook/internal/history"
 	"strikebook/internal/local"
@@ -80,7 +81,7 @@ func (s site) turnsAway(stranger *local.Node) {
 	defer c.Close()
 	testaid.Check(s.t, stranger.Start())
 	testaid.Eventually(s.t, "the stranger answers", func() bool { _, err := stranger.Status(ctx); return err == nil })
-	err := c.Do(ctx, http.MethodPost, "/v1/members", protocol.Joiner{ID: stranger.ID, Address: stranger.Raft}, nil)
+	err := c.Do(ctx, http.MethodPost, "/v1/members", admin.Joiner{ID: stranger.ID, Address: stranger.Raft}, nil)
 	if err == nil || !strings.Contains(err.Error(), "cluster") {
 		s.t.Errorf("adding a node of the old cluster: %v", err)
 	}

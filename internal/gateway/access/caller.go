@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/time/rate"
 
+	"strikebook/internal/visible"
 	"strikebook/protocol"
 )
 
@@ -18,7 +19,7 @@ const localName = "local"
 type Caller struct {
 	Credential
 
-	viewer  protocol.Viewer
+	viewer  visible.Viewer
 	limiter *rate.Limiter // nil for no limit
 	valid   context.Context
 	revoke  context.CancelCauseFunc
@@ -26,7 +27,7 @@ type Caller struct {
 
 func newCaller(credential Credential) *Caller {
 	c := &Caller{Credential: credential}
-	c.viewer = protocol.Viewer{Operator: slices.Contains(c.Roles, Operator), Firms: c.Firms}
+	c.viewer = visible.Viewer{Operator: slices.Contains(c.Roles, Operator), Firms: c.Firms}
 	c.valid, c.revoke = context.WithCancelCause(context.Background())
 	if c.Rate > 0 {
 		c.limiter = rate.NewLimiter(rate.Limit(c.Rate), int(c.Rate))
@@ -38,7 +39,7 @@ func newCaller(credential Credential) *Caller {
 func (c *Caller) Local() bool { return c.Name == localName }
 
 // Viewer returns the filter that every reply and event to the caller must pass.
-func (c *Caller) Viewer() protocol.Viewer { return c.viewer }
+func (c *Caller) Viewer() visible.Viewer { return c.viewer }
 
 // Bind returns a context that also ends when the credential is revoked or
 // changed. Its cause is then the *protocol.Error to give the caller.

@@ -4,7 +4,7 @@ import (
 	_ "embed"
 	"net/http"
 
-	"strikebook/protocol"
+	"strikebook/internal/admin"
 )
 
 func (a *API) getStatus(w http.ResponseWriter, _ *request) error {
@@ -24,7 +24,7 @@ func (a *API) postSnapshot(w http.ResponseWriter, r *request) error {
 }
 
 func (a *API) postMember(w http.ResponseWriter, r *request) error {
-	var joiner protocol.Joiner
+	var joiner admin.Joiner
 	if err := r.readJSON(&joiner); err != nil {
 		return err
 	}

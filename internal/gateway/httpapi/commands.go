@@ -8,6 +8,7 @@ import (
 
 	"strikebook/internal/gateway"
 	"strikebook/internal/gateway/wiredoor"
+	"strikebook/internal/visible"
 	"strikebook/internal/wire"
 	"strikebook/protocol"
 )
@@ -86,7 +87,7 @@ func (a *API) readCommands(r *request, take func(bytes int) error) (commands []p
 	return commands, array, take(max(0, len(commands)-guess) * gateway.CommandCost)
 }
 
-func appendReplies(viewer protocol.Viewer, replies []protocol.Reply, array bool) []byte {
+func appendReplies(viewer visible.Viewer, replies []protocol.Reply, array bool) []byte {
 	const eventBytes = 200
 	events := len(replies)
 	for i := range replies {

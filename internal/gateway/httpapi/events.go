@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"strikebook/internal/gateway"
+	"strikebook/internal/visible"
 	"strikebook/protocol"
 	"strikebook/raftfsm"
 )
@@ -99,7 +100,7 @@ func (a *API) getEvents(w http.ResponseWriter, r *request) error {
 // feed writes one subscription as server-sent events.
 type feed struct {
 	feedQuery
-	viewer  protocol.Viewer
+	viewer  visible.Viewer
 	sub     *raftfsm.Subscription
 	out     io.Writer
 	flusher *http.ResponseController
@@ -133,8 +134,8 @@ func (f *feed) add(events []protocol.Event) error {
 	const flushBytes = 64 << 10
 	epoch := f.sub.Epoch()
 	for i := range events {
-		e, visible := f.viewer.Filter(events[i])
-		if !visible || !f.wants(&e) {
+		e, shown := f.viewer.Filter(events[i])
+		if !shown || !f.wants(&e) {
 			continue
 		}
 		b := strconv.AppendUint(append(f.buf, "id: "...), epoch, 10)

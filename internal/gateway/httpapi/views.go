@@ -94,7 +94,7 @@ func (a *API) getBook(w http.ResponseWriter, r *request) error {
 
 func (a *API) getComplex(w http.ResponseWriter, r *request) error {
 	q := protocol.ComplexQuery{Class: r.requiredClass(), After: r.query.Get("next"),
-		Limit: int(r.number("limit", 1, protocol.MaxPageSize)), Detail: r.hidden()}
+		Limit: int(r.number("limit", 1, protocol.MaxPageSize)), Hidden: r.hidden()}
 	return a.view(w, r, func(x *matching.Exchange) (any, error) { return x.ComplexBook(q) })
 }
 

@@ -1,26 +1,31 @@
-package protocol
+// Package visible is the one place that decides who sees what of an event.
+// Every door passes replies and feeds through it.
+package visible
 
-import "slices"
+import (
+	"slices"
 
-// Viewer is someone who reads events. Its Filter is the one place that decides
-// who sees what. The zero Viewer is the public.
+	"strikebook/protocol"
+)
+
+// Viewer is someone who reads events. The zero Viewer is the public.
 type Viewer struct {
 	Operator bool     // sees everything
 	Firms    []string // sees the events about these firms' orders
 }
 
 // Filter returns the event as the viewer may see it, and whether it may.
-func (v Viewer) Filter(e Event) (Event, bool) {
+func (v Viewer) Filter(e protocol.Event) (protocol.Event, bool) {
 	if v.Operator {
 		return e, true
 	}
 	switch e.Kind {
-	case EventBBO, EventAuctionStarted, EventAuctionExtended, EventAuctionEnded,
-		EventListed, EventDelisted, EventHalted, EventResumed, EventOpened, EventClosed:
+	case protocol.EventBBO, protocol.EventAuctionStarted, protocol.EventAuctionExtended, protocol.EventAuctionEnded,
+		protocol.EventListed, protocol.EventDelisted, protocol.EventHalted, protocol.EventResumed, protocol.EventOpened, protocol.EventClosed:
 		return e, true
-	case EventConfigured:
+	case protocol.EventConfigured:
 		return withoutAppointments(e), true
-	case EventTrade:
+	case protocol.EventTrade:
 		return v.trade(e), true
 	}
 	return e, v.owns(e.Firm)
@@ -28,13 +33,13 @@ func (v Viewer) Filter(e Event) (Event, bool) {
 
 // FilterReply strips a reply, in place, of what its sender may not see. The
 // refusal of its own command is always left.
-func (v Viewer) FilterReply(r *Reply) {
+func (v Viewer) FilterReply(r *protocol.Reply) {
 	if v.Operator {
 		return
 	}
 	kept := r.Events[:0]
 	for _, e := range r.Events {
-		if e, ok := v.Filter(e); ok || e.Kind == EventRejected {
+		if e, ok := v.Filter(e); ok || e.Kind == protocol.EventRejected {
 			kept = append(kept, e)
 		}
 	}
@@ -43,7 +48,7 @@ func (v Viewer) FilterReply(r *Reply) {
 
 func (v Viewer) owns(firm string) bool { return firm != "" && slices.Contains(v.Firms, firm) }
 
-func (v Viewer) trade(e Event) Event {
+func (v Viewer) trade(e protocol.Event) protocol.Event {
 	bought, sold := v.owns(e.BuyFirm), v.owns(e.SellFirm)
 	if !bought {
 		e.BuyFirm, e.BuyID = "", ""
@@ -57,7 +62,7 @@ func (v Viewer) trade(e Event) Event {
 	return e
 }
 
-func withoutAppointments(e Event) Event {
+func withoutAppointments(e protocol.Event) protocol.Event {
 	if e.Change != nil && e.Change.Settings != nil {
 		change, settings := *e.Change, e.Change.Settings.Public()
 		change.Settings = &settings
