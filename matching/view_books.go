@@ -187,7 +187,7 @@ func (x *Exchange) Chain(class string, detail bool) (protocol.ChainView, error) 
 			Symbol: b.symbol, Expiry: b.instrument.Expiry, Right: b.instrument.Right, Strike: decimal.New(b.instrument.Strike, -3).String(), Market: marketOf(&b.displayed),
 		}
 		if detail {
-			v.Series[i].True = b.trueMarket()
+			v.Series[i].TrueMarket = b.trueMarket()
 		}
 	}
 	return v, nil
@@ -231,7 +231,7 @@ func (x *Exchange) Settings(class string, detail bool) (protocol.SettingsView, e
 }
 
 func (x *Exchange) classView(c *class, detail bool) protocol.ClassView {
-	v := protocol.ClassView{Class: c.name, Phase: x.phase(c), Series: len(c.series), Settings: *copySettings(*c.Settings)}
+	v := protocol.ClassView{Class: c.name, Phase: x.phase(c), SeriesCount: len(c.series), Settings: *copySettings(*c.Settings)}
 	if !detail {
 		v.Settings = v.Settings.Public()
 	}

@@ -66,7 +66,8 @@ type Member struct {
 	Lag      uint64 `json:"lag"` // commands behind the member that is furthest on
 	// Agreement compares hashes at the latest seq that both nodes have reached.
 	Agreement string `json:"agreement"`
-	Rules     int64  `json:"rules"` // the highest version that it can run
+	// SupportedRules is the highest rules version that it can run.
+	SupportedRules int64 `json:"supported_rules"`
 	// ClockOffsetMS is how far its wall clock is ahead of the reporting node's.
 	ClockOffsetMS int64 `json:"clock_offset_ms"`
 }

@@ -174,10 +174,10 @@ type AuctionsView struct {
 
 // ClassView is a class with all of its settings. Those that name firms are detail.
 type ClassView struct {
-	Class    string   `json:"class"`
-	Phase    Phase    `json:"phase"`
-	Series   int      `json:"series"`
-	Settings Settings `json:"settings"`
+	Class       string   `json:"class"`
+	Phase       Phase    `json:"phase"`
+	SeriesCount int      `json:"series_count"`
+	Settings    Settings `json:"settings"`
 }
 
 // ClassesView is the venue and its classes, by name.
@@ -210,7 +210,7 @@ type SeriesView struct {
 	Right  Right  `json:"right"`
 	Strike string `json:"strike"` // a decimal: a strike may hold part of a cent
 	Market
-	True Market `json:"true,omitzero"` // detail: the best prices with hidden ones included
+	TrueMarket Market `json:"true_market,omitzero"` // detail: the best prices with hidden ones included
 }
 
 // ChainView is a class's displayed markets, by expiry, calls before puts, then strike.

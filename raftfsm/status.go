@@ -76,14 +76,14 @@ func (n *Node) describe(m member, own *protocol.Status) protocol.Member {
 	shown := protocol.Member{ID: m.ID, Address: m.Address, Suffrage: m.suffrage(), Role: protocol.RoleUnreachable, Agreement: protocol.HashUnknown}
 	if m.ID == n.cfg.ID {
 		shown.Role, shown.Seq, shown.Hash, shown.Agreement = own.Role, own.Seq, own.Hash, protocol.HashAgrees
-		shown.URL, shown.Rules = n.cfg.URL, n.cfg.rules
+		shown.URL, shown.SupportedRules = n.cfg.URL, n.cfg.rules
 		return shown
 	}
 	c := n.contacts.get(m.ID)
 	if c.clock.heard.IsZero() {
 		return shown
 	}
-	shown.Seq, shown.Hash, shown.URL, shown.Rules = c.report.Seq, c.report.Hash.String(), c.report.URL, c.report.Rules
+	shown.Seq, shown.Hash, shown.URL, shown.SupportedRules = c.report.Seq, c.report.Hash.String(), c.report.URL, c.report.Rules
 	shown.ClockOffsetMS = c.clock.now().Add(c.clock.roundTrip / 2).Sub(n.wall()).Milliseconds()
 	if c.reachable() {
 		shown.Role = c.report.Role

@@ -54,7 +54,7 @@ func ClassesText(v protocol.ClassesView) string {
 	}
 	table := NewTable("CLASS", "PHASE", ">SERIES", "ALGORITHM")
 	for _, c := range v.Classes {
-		table.Row(c.Class, c.Phase, c.Series, c.Settings.Algorithm.Value)
+		table.Row(c.Class, c.Phase, c.SeriesCount, c.Settings.Algorithm.Value)
 	}
 	return table.String()
 }

@@ -29,7 +29,7 @@ func (s State) Document() *document.Document {
 }
 
 func (c ClassState) tell(s *document.Section) {
-	s.Fact("Trading", "%s, in %d series", c.Phase, c.Series)
+	s.Fact("Trading", "%s, in %d series", c.Phase, c.SeriesCount)
 	s.Fact("Settings", "%s", assignments(c.Settings))
 	for _, o := range c.Overrides {
 		s.Fact("Override", "%s", assignments(o))

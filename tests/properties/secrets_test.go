@@ -182,7 +182,7 @@ func checkPublicViews(s *step) {
 		chain := testaid.Must(x.Chain(class, false))
 		unnamed = append(unnamed, testaid.Must(x.Settings(class, false)))
 		for _, row := range append(chain.Series, protocol.SeriesView{Symbol: class, Market: chain.Stock}) {
-			if row.Market != s.after.publicMarket(row.Symbol) || row.True != (protocol.Market{}) {
+			if row.Market != s.after.publicMarket(row.Symbol) || row.TrueMarket != (protocol.Market{}) {
 				violated("the public chain has %+v", row)
 			}
 			book := testaid.Must(x.Book(row.Symbol, 0, false))

@@ -63,8 +63,8 @@ export class Markets {
       el(`td.number.${classes}.${s.symbol === this.symbol ? 'chosen' : ''}`, { 'data-symbol': s.symbol }, content);
     /** @type {(side: 'bid' | 'ask') => HTMLElement} */
     const price = (side) => {
-      const better = s.true?.[side] && s.true[side] !== s[side];
-      const title = instrument(s) + (better ? `: the true ${side} is ${s.true?.[side]}` : '');
+      const better = s.true_market?.[side] && s.true_market[side] !== s[side];
+      const title = instrument(s) + (better ? `: the true ${side} is ${s.true_market?.[side]}` : '');
       return cell(side, el(`button.link.${better ? 'hidden' : ''}`, { type: 'button', title }, s[side] ?? '–'));
     };
     return [cell('size', count(s.bid_qty)), price('bid'), price('ask'), cell('size', count(s.ask_qty))];

@@ -7,7 +7,7 @@
  *   problem?: string, members: Member[]}} Status
  * @typedef {{symbol: string, side: string, ratio: number}} Leg
  * @typedef {{bid?: string, bid_qty?: number, ask?: string, ask_qty?: number}} Market
- * @typedef {Market & {symbol: string, expiry: string, right: string, strike: string, true?: Market}} Series
+ * @typedef {Market & {symbol: string, expiry: string, right: string, strike: string, true_market?: Market}} Series
  * @typedef {{class: string, phase: string, stock?: Market, series: Series[]}} Chain
  * @typedef {{firm: string, id: string, symbol?: string, legs?: Leg[], side?: string, price?: string, qty: number,
  *   desk?: string, reason?: string, since: string}} Order
