@@ -129,6 +129,9 @@ func (c *Command) Owner() (firm, id string) {
 	return "", ""
 }
 
+// isNodesOwn reports whether a field is one that exports hold, and no caller may set.
+func isNodesOwn(field string) bool { return field == "sender" || field == "voided" || field == "via" }
+
 // envelope lists the fields that any command may carry.
 func (c *Command) envelope(f form) {
 	f.text("stream", &c.Stream, streamText, optional)

@@ -239,3 +239,10 @@ func TestCommandsWorkWithEncodingJSON(t *testing.T) {
 		t.Errorf("got %s, %v", got, err)
 	}
 }
+
+func TestAnUnknownFieldIsOfferedOnlyThoseThatACallerMaySend(t *testing.T) {
+	err := new(protocol.Command).UnmarshalJSON([]byte(`{"type":"halt","klass":"XYZ"}`))
+	if want := "the fields here are type, class, stream, n, at, after"; err == nil || !strings.HasSuffix(err.Error(), want) {
+		t.Errorf("got %v, want it to end in %q", err, want)
+	}
+}

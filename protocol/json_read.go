@@ -3,6 +3,7 @@ package protocol
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"sync"
 )
@@ -232,7 +233,7 @@ func (r *jsonReader) refuseUnknown(frame jsonFrame) {
 	nodes := r.tree.nodes
 	for at := frame.node + 1; at < nodes[frame.node].end; at = nodes[at].end {
 		if !nodes[at].used {
-			known := strings.Join(r.asked[frame.asked:], ", ")
+			known := strings.Join(slices.DeleteFunc(slices.Clone(r.asked[frame.asked:]), isNodesOwn), ", ")
 			r.err = fmt.Errorf("unknown field %s; the fields here are %s", quoted(r.path.to(string(nodes[at].name))), known)
 			r.missing = false
 			return
