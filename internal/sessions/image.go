@@ -10,6 +10,13 @@ import (
 	"strikebook/internal/pack"
 )
 
+// The stored form is part of the state's digest, so a later version must give
+// the same bytes for the same state. A struct is stored as a map by its fields'
+// names: none may be renamed, and a new one must be omitempty. The numerous ones
+// are stored as arrays, whose length is fixed. They end in an added, which is an
+// empty map today; to extend one, give that field a struct of omitempty fields.
+type added struct{}
+
 // Image is a Table as it was at one seq. It shares the table's orders and
 // messages, so capturing it copies only pointers.
 type Image struct {

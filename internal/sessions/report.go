@@ -10,6 +10,7 @@ type Message struct {
 	Report   *Report
 	Notice   string
 	Again    bool // the firm may have had it under an earlier number
+	Added    added
 }
 
 // Kind says what a report tells.
@@ -57,6 +58,7 @@ type Report struct {
 	Desk     protocol.Desk
 	Refusals []Refusal // one, or one for each quote that was refused
 	Auction  *Auction
+	Added    added
 }
 
 // Refusal says why a request, or one quote of it, was not carried out.
@@ -119,6 +121,7 @@ type Order struct {
 	Fills    Tally
 	LegFills []Tally
 	Fate     Fate
+	Added    added
 }
 
 // Tally adds up fills.
