@@ -28,7 +28,10 @@ const (
 	// MaxQuotes is how many quotes one request may hold.
 	MaxQuotes = 500
 
-	// epochLeap is how far outgoing numbers jump in a new epoch, to clear those
-	// that the firm was sent in history that a restore lost.
+	// Outgoing numbers jump by epochLeap for each epoch that a session has missed,
+	// to clear those that the firm was sent in history that a restore lost. An
+	// epoch that was skipped may be another restore of the same backup. maxLeaps
+	// keeps a jump within the 31 bits of many engines' numbers.
 	epochLeap = 10_000_000
+	maxLeaps  = 100
 )

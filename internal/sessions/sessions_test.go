@@ -3,6 +3,7 @@ package sessions_test
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 	"testing"
@@ -314,5 +315,20 @@ func TestMessagesThatWereReadGiveWayBeforeAReportThatWaits(t *testing.T) {
 	}
 	if d.logOn(protocol.Session{}); d.view().Out-d.view().Start != fills {
 		t.Errorf("%d messages follow the logon, want %d", d.view().Out-d.view().Start, fills)
+	}
+}
+
+func TestTwoRestoresOfOneBackupInTwoEpochsShareNoOutgoingNumber(t *testing.T) {
+	const sentInOneEpoch = 9_000_000
+	for _, name := range []string{"BRK", "BRK-LOST"} {
+		start := func(epoch uint64) uint64 {
+			d := newDoor(t)
+			d.via.Session = name
+			d.logOn(protocol.Session{Epoch: epoch})
+			return d.view().Start
+		}
+		if first, second, far := start(2), start(3), start(20270104); second < first+sentInOneEpoch || far < second || far > math.MaxInt32 {
+			t.Errorf("%s starts at %d in epoch 2, at %d in epoch 3, and at %d in a far one", name, first, second, far)
+		}
 	}
 }

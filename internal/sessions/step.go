@@ -102,7 +102,7 @@ func (t *Table) logOn(x *matching.Exchange, logon *protocol.Session, via *protoc
 		s.Box.restart(0)
 		s.In, s.Stale = 0, 0
 	} else if restored {
-		s.Box.restart(s.Box.Out + epochLeap)
+		s.Box.restart(s.Box.Out + epochLeap*min(logon.Epoch-s.Epoch, maxLeaps))
 	}
 	if restored {
 		s.Stale = via.In
@@ -125,7 +125,7 @@ func (t *Table) open(x *matching.Exchange, logon *protocol.Session, via *protoco
 	}
 	s := &session{Holder: Holder{Name: via.Session, Firm: logon.Firm}, DropCopy: logon.DropCopy, Epoch: logon.Epoch}
 	if logon.Epoch > 1 && via.In > 1 { // it may have begun in history that a restore lost
-		s.Epoch = logon.Epoch - 1
+		s.Epoch = 1
 	}
 	first := t.firms[s.Firm] == nil
 	if t.add(s); first {

@@ -30,6 +30,9 @@ func newDialogue(c *connection, logon *fixmsg.Inbound) *dialogue {
 	view := c.view.Load()
 	d := &dialogue{connection: c, next: view.In + 1, stale: view.Stale}
 	c.reported.Store(view.Start) // an earlier connection may have left reports unconfirmed
+	if view.Start > 1 {
+		d.pulse.gapBelow = view.Start
+	}
 	if logon.Number == d.stale {
 		d.say(fixmsg.NewsNotice("Exchange restored", "The exchange was restored or recovered, and may have lost the end of its history. "+
 			"Check your orders with OrderStatusRequest. Requests sent before this logon are not entered now."))
@@ -168,6 +171,7 @@ func (d *dialogue) skipTo(in *fixmsg.Inbound) {
 }
 
 func (d *dialogue) resend(in *fixmsg.Inbound) error {
+	d.pulse.gapBelow = max(d.pulse.gapBelow, d.written.Load())
 	select {
 	case d.resends <- span{in.Begin, in.End}:
 		return nil

@@ -28,11 +28,15 @@ const (
 type pulse struct {
 	beatAt    time.Duration // when it last queued a Heartbeat or a TestRequest
 	testedFor time.Duration // the start of the silence that it has sent a TestRequest about
+	testedAt  time.Duration
 
 	read      uint64 // the firm has read through this number
 	receiptAt time.Duration
 	receiptOf uint64
 	settled   bool // the firm has shown that it accepted the logon
+	// Until the firm has confirmed this number it may have a gap open, behind
+	// which an engine holds messages back and forgets them when it logs out.
+	gapBelow uint64
 }
 
 func (d *dialogue) tickInterval() time.Duration {
@@ -52,10 +56,10 @@ func (d *dialogue) tick() error {
 	reported := d.reported.Load()
 	unconfirmed := reported > p.read || d.written.Load() >= p.read+idleReceiptEvery
 	switch {
-	case silence >= 2*grace:
+	case silence >= 2*grace && p.testedFor == listening && now-p.testedAt >= grace: // a node that stalled must still ask first
 		return fmt.Errorf("no message came for %s, nor an answer to a TestRequest", 2*grace)
 	case silence >= grace && p.testedFor != listening:
-		p.testedFor = listening
+		p.testedFor, p.testedAt = listening, now
 		d.askForReceipt(now)
 	case unconfirmed && now-p.receiptAt >= due, reported >= max(p.read, p.receiptOf)+receiptEvery:
 		d.askForReceipt(now)
@@ -82,10 +86,10 @@ func (d *dialogue) heard(heartbeat *fixmsg.Inbound) {
 }
 
 // loggedOut takes a Logout as a receipt, since a firm reads on until the answer.
-// One that complains right after the logon is none.
+// One that complains right after the logon is none, nor is one that may leave a gap.
 func (d *dialogue) loggedOut(logout *fixmsg.Inbound) {
-	if d.pulse.settled || logout.Text == "" {
-		d.pulse.read = max(d.pulse.read, d.written.Load())
+	if p := &d.pulse; p.read >= p.gapBelow && (p.settled || logout.Text == "") {
+		p.read = max(p.read, d.written.Load())
 	}
 }
 
