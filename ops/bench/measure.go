@@ -37,7 +37,7 @@ func (r run) during(ctx context.Context, c *client.Client, work func(context.Con
 	if err != nil {
 		return Result{}, err
 	}
-	result, err := r.measure(ctx, c, flow, during)
+	result, err := r.measure(ctx, c, flow, work)
 	if err != nil {
 		return Result{}, err
 	}
