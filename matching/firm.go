@@ -92,10 +92,15 @@ func (x *Exchange) nameOf(firm, id string) name {
 
 func (n name) order() *order { return n.firm.find(n.id, n.hash) }
 
-// checkNew checks that one more order may go live under a name (rules 1.7 and 3.4).
+// isReserved reports whether events use the id for a quote entry or a crowd member.
+func isReserved(id string) bool {
+	return id == "bid" || id == "ask" || id == "penny_bid" || id == "penny_ask" || id == crowdID
+}
+
+// checkNew checks that one more order may go live under a name (rule 1.7).
 func (x *Exchange) checkNew(n name) *refusal {
-	if isEntryID(n.id) {
-		return refuse(protocol.CodeBadOrder, "the id %q names a quote entry in events; choose another", n.id)
+	if isReserved(n.id) {
+		return refuse(protocol.CodeBadOrder, "the id %q names a quote entry or a crowd member in events; choose another", n.id)
 	}
 	if n.order() != nil {
 		return refuse(protocol.CodeDuplicateID, "%s already has a live order or response with the id %q; choose another", n.firm.name, n.id)

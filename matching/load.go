@@ -174,7 +174,7 @@ func (r *imageReader) strategy(n int) *strategy {
 func (r *imageReader) enrol(o *order) bool {
 	if !o.isQuote {
 		hash := roster.HashOf(o.id)
-		if isEntryID(o.id) || o.firm.find(o.id, hash) != nil {
+		if isReserved(o.id) || o.firm.find(o.id, hash) != nil {
 			return false
 		}
 		r.x.enrol(o, hash)

@@ -20,10 +20,6 @@ var entryIDs = [entriesPerQuote]string{"penny_bid", "bid", "penny_ask", "ask"}
 
 func entrySide(entry int) protocol.Side { return bothSides[entry/2] }
 
-func isEntryID(id string) bool {
-	return id == "bid" || id == "ask" || id == "penny_bid" || id == "penny_ask"
-}
-
 // A quote is one firm's live entries in a series. It has at least one.
 type quote struct {
 	firm    *firm
