@@ -116,9 +116,8 @@ func (x *Exchange) join(a *auction, o *order) {
 	x.emitAbout(protocol.EventAuctionJoined, o, o.leaves)
 }
 
-// fire ends an auction whose time has come, with the clock at its deadline.
+// fire ends an auction whose time has come.
 func (x *Exchange) fire(a *auction) {
-	x.now = max(x.now, a.ends)
 	switch a.kind {
 	case protocol.AuctionHAL:
 		x.endFlash(a)
@@ -127,6 +126,22 @@ func (x *Exchange) fire(a *auction) {
 	default:
 		x.endCOA(a, protocol.ReasonTimer)
 		x.placeRemainders(a, nil)
+	}
+}
+
+// abandon ends an auction with no trade, and returns its orders for the caller to place.
+func (x *Exchange) abandon(a *auction) []*order {
+	x.endAuction(a, protocol.ReasonHalted)
+	x.expireResponses(a)
+	x.returnHeld(a)
+	return ordersOf(&a.orders)
+}
+
+// strikeOut ends an auction whose firing may crash. If its orders rested, rule
+// 6.4 could lead them straight to the same fault.
+func (x *Exchange) strikeOut(a *auction) {
+	for _, o := range x.abandon(a) {
+		x.cancel(o, protocol.ReasonHalted)
 	}
 }
 

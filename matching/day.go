@@ -67,10 +67,7 @@ func (x *Exchange) open() {
 // abandonAuctions ends a class's auctions, or with nil all, with no trade (rule 11).
 func (x *Exchange) abandonAuctions(c *class) {
 	for _, a := range x.runningAuctions(c) {
-		x.endAuction(a, protocol.ReasonHalted)
-		x.expireResponses(a)
-		x.returnHeld(a)
-		for _, o := range ordersOf(&a.orders) {
+		for _, o := range x.abandon(a) {
 			if a.kind == protocol.AuctionHAL || o.isMarket() || o.isImmediate() {
 				x.cancel(o, protocol.ReasonHalted)
 			} else {

@@ -73,14 +73,14 @@ func (x *Exchange) NextTimer() (protocol.Time, bool) {
 // Validate, and returns the events of both. The slice is reused by the next
 // call. Of body, Apply keeps only strings.
 func (x *Exchange) Apply(seq uint64, at protocol.Time, body protocol.Body) []protocol.Event {
-	x.advance(seq, at)
+	x.advance(seq, at, (*Exchange).fire)
 	return x.conclude(body, x.carryOut(body))
 }
 
 // CancelPicked is Apply for a mass cancel that takes only the orders and quote
 // entries that pick chooses. A complex order has no symbol.
 func (x *Exchange) CancelPicked(seq uint64, at protocol.Time, c *protocol.MassCancel, pick func(id, symbol string) bool) []protocol.Event {
-	x.advance(seq, at)
+	x.advance(seq, at, (*Exchange).fire)
 	return x.conclude(c, x.massCancel(c, func(o *order) bool {
 		if o.book == nil {
 			return pick(o.id, "")
@@ -89,14 +89,24 @@ func (x *Exchange) CancelPicked(seq uint64, at protocol.Time, c *protocol.MassCa
 	}))
 }
 
+// Void is Apply for a command that is struck out of history, together with the
+// timers that it would have fired: their auctions end with no trade, and their
+// orders are cancelled.
+func (x *Exchange) Void(seq uint64, at protocol.Time) []protocol.Event {
+	x.advance(seq, at, (*Exchange).strikeOut)
+	return x.events
+}
+
 // TimerEvents returns how many of the last command's events came before it, from timers.
 func (x *Exchange) TimerEvents() int { return x.timed }
 
-func (x *Exchange) advance(seq uint64, at protocol.Time) {
+// advance begins a command. It ends each auction that is due, with the clock at its deadline.
+func (x *Exchange) advance(seq uint64, at protocol.Time, end func(*Exchange, *auction)) {
 	x.seq = seq
 	x.resetEvents()
 	for len(x.timers) > 0 && x.timers[0].ends <= at {
-		x.fire(x.timers[0])
+		x.now = max(x.now, x.timers[0].ends)
+		end(x, x.timers[0])
 		x.settle()
 	}
 	x.now, x.timed = max(x.now, at), len(x.events)

@@ -41,9 +41,14 @@ func (m *Machine) execute(c *protocol.Command) []protocol.Event {
 	return m.exchange.Apply(m.seq, m.now, c.Body)
 }
 
-// refuse fires the timers that are due, as any refusal does (rule 1.4).
+// refuse fires the timers that are due, as any refusal does (rule 1.4). Those
+// of a voided command are struck out with it, since the crash may be theirs.
 func (m *Machine) refuse(c *protocol.Command, code protocol.Code, message string) []protocol.Event {
-	m.events = append(m.events[:0], m.exchange.Apply(m.seq, m.now, &protocol.Tick{})...)
+	if c.Voided {
+		m.events = append(m.events[:0], m.exchange.Void(m.seq, m.now)...)
+	} else {
+		m.events = append(m.events[:0], m.exchange.Apply(m.seq, m.now, &protocol.Tick{})...)
+	}
 	firm, id := c.Owner()
 	m.events = append(m.events, protocol.Event{
 		Kind: protocol.EventRejected, Seq: m.seq, I: int64(len(m.events)), At: m.now,

@@ -80,10 +80,7 @@ func (m *Machine) Apply(at protocol.Time, c *protocol.Command) protocol.Reply {
 func (m *Machine) apply(at protocol.Time, c *protocol.Command, packed []byte) *Applied {
 	a := &m.applied
 	*a = Applied{Command: c, At: m.now}
-	now := m.now
-	if !c.Voided { // so that a voided command fires no timer
-		now = max(now, min(at, protocol.MaxTime))
-	}
+	now := max(m.now, min(at, protocol.MaxTime))
 	var (
 		s      *stream
 		digest uint64

@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"strikebook/internal/explain"
 	"strikebook/protocol"
 	"strikebook/state"
 )
@@ -126,12 +127,27 @@ func TestAVoidedCommandKeepsItsPlaceAndDoesNothing(t *testing.T) {
 	m := opened(t, auctioned)
 	c := on("s", 1, bid("a", 220))
 	c.Voided = true
-	reply := m.Apply(start.Add(time.Minute), c)
+	reply := m.Apply(start.Add(time.Millisecond), c)
 	if len(reply.Events) != 1 || reply.Events[0].Code != protocol.CodeVoided || reply.Seq != 6 || m.StreamPosition("", "s") != 1 {
 		t.Errorf("got %s", reply.AppendJSON(nil))
 	}
-	if due, running := m.NextTimer(); !running || due != start.Add(time.Second) || m.Time() != start {
+	if due, running := m.NextTimer(); !running || due != start.Add(time.Second) || m.Time() != start.Add(time.Millisecond) {
 		t.Errorf("the clock is at %s, and the auction is due at %s (%v)", m.Time(), due, running)
+	}
+}
+
+func TestVoidingACommandGetsPastATimerThatCrashes(t *testing.T) {
+	m := opened(t, auctioned)
+	m.Exchange().Observe(func(n explain.Note) {
+		if n.Kind == explain.NoteTurn {
+			t.Fatal("the auction's order has its turn, which is where the crash is")
+		}
+	})
+	due := start.Add(time.Second)
+	m.Apply(due, &protocol.Command{Body: &protocol.Tick{}, Voided: true})
+	m.Apply(due, &protocol.Command{Body: &protocol.Tick{}})
+	if _, running := m.NextTimer(); running {
+		t.Error("the auction still runs")
 	}
 }
 

@@ -85,10 +85,12 @@ func (b *Branch) Follow(a *state.Applied) (more bool, err error) {
 	b.auctions.note(was, a.Reply.Events)
 	if slices.Contains(b.changes.Drops, seq) {
 		b.tell(seq, "drop", a.Command)
-		// Voided, it still takes its number on its stream. The time passes all the same.
+		// Its timers fire all the same. Voided, it still takes its number on its stream.
+		if !command.Voided {
+			b.apply(a.At, &protocol.Command{Body: &protocol.Tick{}})
+		}
 		command.Voided = true
 		b.apply(a.At, &command)
-		b.apply(a.At, &protocol.Command{Body: &protocol.Tick{}})
 	} else {
 		b.compareRefusals(a, &command, b.apply(a.At, &command))
 	}
