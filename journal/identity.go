@@ -21,8 +21,6 @@ const (
 
 const maxIdentityBytes = 64 << 10
 
-var identityKind = frame.Kind{Name: "data directory", Format: 1}
-
 // Identity says whose a data directory is.
 type Identity struct {
 	// Node is empty in a restored directory until a node first opens it.
@@ -57,7 +55,7 @@ func ReadIdentity(fsys vfs.FS, dir string) (Identity, error) {
 	} else if err != nil {
 		return id, err
 	}
-	err = frame.Unseal(identityKind, data, &id)
+	err = frame.Unseal(frame.DataDirectory, data, &id)
 	if errors.Is(err, frame.ErrDamaged) {
 		return id, fmt.Errorf("%s: %w; %s", path, err, remedy)
 	} else if err != nil {
@@ -67,7 +65,7 @@ func ReadIdentity(fsys vfs.FS, dir string) (Identity, error) {
 }
 
 func writeIdentity(fsys vfs.FS, dir string, id Identity) error {
-	data, err := frame.Seal(identityKind, id)
+	data, err := frame.Seal(frame.DataDirectory, id)
 	if err != nil {
 		return err
 	}

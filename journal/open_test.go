@@ -33,7 +33,7 @@ func unwritable(t *testing.T, disk vfs.FS) vfs.FS {
 }
 
 func TestADirectoryThatIsRefusedIsNotChanged(t *testing.T) {
-	newer := identityKind
+	newer := frame.DataDirectory
 	newer.Format++
 	fromTheFuture, _ := frame.Seal(newer, Identity{})
 	for name, c := range map[string]struct {
@@ -226,7 +226,7 @@ func TestUseAfterCloseIsAnErrorNotAPanic(t *testing.T) {
 
 // FuzzSmallFiles tries its input as an identity, a mark, a record and an entry.
 func FuzzSmallFiles(f *testing.F) {
-	identity, _ := frame.Seal(identityKind, Identity{Node: "n1", Cluster: "c", Epoch: 1})
+	identity, _ := frame.Seal(frame.DataDirectory, Identity{Node: "n1", Cluster: "c", Epoch: 1})
 	record := recordOf(7)
 	f.Add(identity)
 	f.Add(appendMark(nil, 7))

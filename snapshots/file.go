@@ -11,8 +11,6 @@ import (
 	"strikebook/journal"
 )
 
-var fileKind = frame.Kind{Name: "snapshot", Magic: "SBSNAP\r\n", Format: 1}
-
 // Header begins a snapshot file.
 type Header struct {
 	journal.Position
@@ -24,7 +22,7 @@ type Header struct {
 
 // Encode writes a whole snapshot file.
 func Encode(to io.Writer, h Header, state io.WriterTo) error {
-	w := frame.NewWriter(to, fileKind)
+	w := frame.NewWriter(to, frame.Snapshot)
 	if err := w.WriteValue(h); err != nil {
 		return err
 	}
@@ -52,7 +50,7 @@ func Write(to raft.SnapshotSink, at journal.Position, state io.WriterTo) error {
 func Read(from io.Reader) (Header, io.Reader, error) { return read(from) }
 
 func read(from io.Reader) (h Header, r *frame.Reader, err error) {
-	if r, err = frame.NewReader(from, fileKind); err != nil {
+	if r, err = frame.NewReader(from, frame.Snapshot); err != nil {
 		return h, nil, err
 	}
 	err = r.ReadValue(&h)

@@ -5,6 +5,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"strikebook/internal/cli"
+	"strikebook/state"
 )
 
 func main() { cli.Main(program()) }
@@ -18,6 +19,7 @@ func program() *cobra.Command {
   core send orders.jsonl     send it a command file
   core status                look at its members`,
 	}
+	cli.AddVersion(root, state.SupportedRules)
 	cobra.EnableCommandSorting = false
 	addGroup(root, "Run a cluster:",
 		demoCommand(),

@@ -5,6 +5,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"strikebook/internal/cli"
+	"strikebook/state"
 )
 
 func main() { cli.Main(program()) }
@@ -21,6 +22,7 @@ DIR is a node's data directory, a backup or an extract. Replay never changes it,
   replay order DIR BRK o-7       what became of one order
   replay diff DIR1 DIR2          where two nodes part ways`,
 	}
+	cli.AddVersion(root, state.SupportedRules)
 	cobra.EnableCommandSorting = false
 	root.AddCommand(
 		auctionCommand(), orderCommand(), stateCommand(), whatifCommand(),

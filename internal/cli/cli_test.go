@@ -24,6 +24,7 @@ func run(t *testing.T, args string) (status int, output string) {
 	}
 	root, group := &cobra.Command{Use: "prog"}, &cobra.Command{Use: "group"}
 	group.AddCommand(&cobra.Command{Use: "inner", RunE: verb.RunE})
+	cli.AddVersion(root, 1)
 	root.AddCommand(verb, group)
 	var out strings.Builder
 	root.SetOut(&out)

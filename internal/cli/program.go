@@ -51,11 +51,9 @@ func Main(root *cobra.Command) {
 	os.Exit(Run(ctx, root, os.Args[1:]))
 }
 
-// Run gives root the flags --json and --version, runs it, prints any error and
-// returns the exit status.
+// Run gives root the flag --json, runs it, prints any error and returns the
+// exit status.
 func Run(ctx context.Context, root *cobra.Command, args []string) int {
-	root.Version = Version()
-	root.SetVersionTemplate("{{.Name}} {{.Version}}\n")
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.PersistentFlags().Bool(jsonFlag, false, "print JSON for programs, not text for people")
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error { return flagsFromEnvironment(cmd) }

@@ -36,13 +36,6 @@ const (
 	maxValueBytes = 16 << 20
 )
 
-// Kind says what a stream or a sealed document holds.
-type Kind struct {
-	Name   string // for people, such as "snapshot"
-	Magic  string // eight bytes that begin a stream
-	Format uint32 // the format that this program writes, and the newest that it reads
-}
-
 var (
 	// ErrDamaged marks bytes that are not as they were written.
 	ErrDamaged = errors.New("damaged")

@@ -89,7 +89,7 @@ func (b *Backup) readSegment(f File, want journal.Span, yield func(journal.Entry
 		return true, err
 	}
 	defer file.Close()
-	r, err := frame.NewReader(file, segmentKind)
+	r, err := frame.NewReader(file, frame.Segment)
 	if err != nil {
 		return true, err
 	}

@@ -19,8 +19,6 @@ import (
 
 // An extract is one frame stream: a Window, a snapshot file as one field, and
 // the entries that follow it. The snapshot is empty at the start of history.
-var extractKind = frame.Kind{Name: "extract", Magic: "SBEXTR\r\n", Format: 1}
-
 // Window is what an extract or a backup holds: the commands after Base, up to Head.
 type Window struct {
 	Cluster string           `json:"cluster"`
@@ -45,7 +43,7 @@ func WriteExtract(ctx context.Context, out io.Writer, src Source, from, to Mark)
 			return window, err
 		}
 	}
-	stream := frame.NewWriter(out, extractKind)
+	stream := frame.NewWriter(out, frame.Extract)
 	if err := errors.Join(stream.WriteValue(window), stream.WriteField(snapshot.Bytes())); err != nil {
 		return window, err
 	}
@@ -114,8 +112,8 @@ func openExtract(fsys vfs.FS, path string) (Source, error) {
 		return nil, err
 	}
 	x := &extract{file: file, path: path}
-	magic := make([]byte, len(extractKind.Magic))
-	if _, err = file.ReadAt(magic, 0); err != nil || string(magic) != extractKind.Magic {
+	magic := make([]byte, len(frame.Extract.Magic))
+	if _, err = file.ReadAt(magic, 0); err != nil || string(magic) != frame.Extract.Magic {
 		err = fmt.Errorf("%s %w", path, ErrNotHistory)
 	} else if _, x.Window, err = x.header(); err != nil {
 		err = fmt.Errorf("%s: %w", path, err)
@@ -127,7 +125,7 @@ func openExtract(fsys vfs.FS, path string) (Source, error) {
 }
 
 func (x *extract) header() (r *frame.Reader, w Window, err error) {
-	if r, err = frame.NewReader(io.NewSectionReader(x.file, 0, math.MaxInt64), extractKind); err != nil {
+	if r, err = frame.NewReader(io.NewSectionReader(x.file, 0, math.MaxInt64), frame.Extract); err != nil {
 		return nil, w, err
 	}
 	if err = r.ReadValue(&w); err == nil && (w.Last < w.Base.Index || w.Last == math.MaxUint64) {

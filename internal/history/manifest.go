@@ -23,8 +23,6 @@ const (
 // maxManifestBytes is room for about half a million files.
 const maxManifestBytes = 256 << 20
 
-var manifestKind = frame.Kind{Name: "backup manifest", Format: 1}
-
 // Manifest lists the files of a backup. Any other file is no part of it.
 type Manifest struct {
 	Cluster string `json:"cluster"`
@@ -87,7 +85,7 @@ func ReadManifest(fsys vfs.FS, dir string) (Manifest, error) {
 	} else if err != nil {
 		return m, err
 	}
-	if err = frame.Unseal(manifestKind, data, &m); err == nil {
+	if err = frame.Unseal(frame.Manifest, data, &m); err == nil {
 		err = m.check()
 	}
 	if errors.Is(err, frame.ErrDamaged) {
@@ -116,7 +114,7 @@ func (m *Manifest) check() error {
 
 // Write replaces the manifest in dir, atomically.
 func (m *Manifest) Write(fsys vfs.FS, dir string) error {
-	data, err := frame.Seal(manifestKind, m)
+	data, err := frame.Seal(frame.Manifest, m)
 	if err != nil {
 		return err
 	}

@@ -24,8 +24,6 @@ const (
 	partEntries     = "entries"
 )
 
-var answerKind = frame.Kind{Name: "history stream", Magic: "SBHIST\r\n", Format: 1}
-
 type verdict struct {
 	Error       string
 	NotHeld     bool
@@ -44,7 +42,7 @@ func Serve(ctx context.Context, src Source, request []byte, to io.Writer) error 
 	first, firstErr := strconv.ParseUint(query.Get("first"), 10, 64)
 	last, lastErr := strconv.ParseUint(query.Get("last"), 10, 64)
 
-	w := frame.NewWriter(to, answerKind)
+	w := frame.NewWriter(to, frame.History)
 	d, err := src.Describe()
 	if want := query.Get("cluster"); err == nil && want != "" && want != d.Cluster {
 		err = fmt.Errorf("%s belongs to cluster %s, not %s", d.Name, d.Cluster, want)
@@ -125,7 +123,7 @@ func (r *remote) ask(part string, s journal.Span) (*answer, error) {
 		return nil, err
 	}
 	a := &answer{Closer: body}
-	if a.Reader, err = frame.NewReader(body, answerKind); err == nil {
+	if a.Reader, err = frame.NewReader(body, frame.History); err == nil {
 		err = a.ReadValue(&a.verdict)
 	}
 	if err != nil {

@@ -23,8 +23,6 @@ const (
 	maxEntryBytes = 256 << 20
 )
 
-var segmentKind = frame.Kind{Name: "segment", Magic: "SBSEGM\r\n", Format: 1}
-
 func writeEntry(w *frame.Writer, e *journal.Entry) error {
 	head := make([]byte, entryHeadBytes)
 	binary.LittleEndian.PutUint64(head, e.Index)
@@ -100,7 +98,7 @@ func readEnd(r *frame.Reader) error {
 
 // WriteSegment writes entries as a segment file.
 func WriteSegment(to io.Writer, entries iter.Seq2[journal.Entry, error]) error {
-	return writeEntries(frame.NewWriter(to, segmentKind), entries)
+	return writeEntries(frame.NewWriter(to, frame.Segment), entries)
 }
 
 // writeEntries ends the stream only if every entry was written.

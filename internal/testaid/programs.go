@@ -59,6 +59,13 @@ func build(name string) (string, error) {
 	return path, nil
 }
 
+// DependsOnSources is for a test that reads the module, two directories up,
+// through another program. Its cached result then ends with any change there.
+func DependsOnSources(t testing.TB) {
+	t.Helper()
+	Check(t, touchSources("../.."))
+}
+
 // touchSources lists every directory, which tells go test that its cached
 // result depends on the files there, though the test does not import them.
 func touchSources(root string) error {
