@@ -63,6 +63,7 @@ func (a *allocation) byEntitlement(t tier, orders []*order, p policy) {
 	}
 	a.byTimeUpTo(tier{"2.4", "the DPM's entitlement"}, protocol.RuleEntitlement, own, e.Entitled)
 	a.explainEntitlement(e)
+	a.division.unlisted = slices.DeleteFunc(a.division.unlisted, func(u unlistedSize) bool { return isDPM(u.like) })
 	a.byAlgorithm(t, slices.DeleteFunc(orders, isDPM), p)
 }
 
@@ -88,8 +89,17 @@ type division struct {
 	brokerSeat int
 	brokers    share.Sharer
 
+	unlisted []unlistedSize
+
 	unspent []int64 // for each seat
 	sitting uint64  // counts divisions, so that a firm's old seat is known for old
+}
+
+// An unlistedSize stands for orders that count in the weights but can get
+// nothing (see level_index.go). They would be seated as like is.
+type unlistedSize struct {
+	like *order
+	size int64
 }
 
 // A seat is a firm's place among the participants of one division.
@@ -140,6 +150,21 @@ func (d *division) seatAll(orders []*order, p policy) {
 			d.brokers.Claims = append(d.brokers.Claims, share.Claim{Size: o.leaves})
 		}
 		d.seatOf = append(d.seatOf, s)
+	}
+	d.weighUnlisted(p.method)
+}
+
+func (d *division) weighUnlisted(method protocol.Rule) {
+	d.seats.Unlisted, d.brokers.Unlisted = 0, 0
+	for _, u := range d.unlisted {
+		if !seatsFirms(method) {
+			d.seats.Unlisted += u.size
+			continue
+		}
+		s := d.seatFor(u.like, method)
+		if d.seats.Claims[s].Size += u.size; s == d.brokerSeat {
+			d.brokers.Unlisted += u.size
+		}
 	}
 }
 

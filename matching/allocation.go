@@ -66,8 +66,9 @@ type allocation struct {
 	left  int64
 	fills []fill
 
-	orders   []*order // the result of gather
-	division division
+	orders     []*order // the result of gather
+	division   division
+	indexAbove int // deepLevel, where a test can change it
 
 	explaining bool
 	notes      []explain.Note
@@ -108,10 +109,19 @@ func (a *allocation) bySection2(l *level, p policy) {
 		return
 	}
 	t := tier{"2.5", "the rest"}
-	if p.method == protocol.RulePriceTime {
+	// An explanation names everyone, and an index knows nothing of caps.
+	switch mayIndex := !a.explaining && p.cap == 0; {
+	case p.method == protocol.RulePriceTime:
 		a.byTime(t, p.method, a.gather(rest, turner, a.left))
-	} else {
-		a.byEntitlement(t, a.gather(rest, turner, math.MaxInt64), p)
+	case mayIndex && l.index != nil:
+		a.byEntitlement(t, a.shortlist(l.index, turner, !p.customersFirst), p)
+		a.division.unlisted = a.division.unlisted[:0]
+	default:
+		orders := a.gather(rest, turner, math.MaxInt64)
+		if mayIndex && len(orders) > a.indexAbove && a.left < l.size {
+			l.index = indexOf(l)
+		}
+		a.byEntitlement(t, orders, p)
 	}
 }
 
@@ -137,7 +147,9 @@ func (a *allocation) gather(c cursor, except *order, enough int64) []*order {
 
 // gatherWhere lists by time the orders of some levels that pass the test.
 func (a *allocation) gatherWhere(test func(*order) bool, levels ...*level) []*order {
-	a.orders = a.orders[:0]
+	if a.orders = a.orders[:0]; a.done() {
+		return nil
+	}
 	for _, l := range levels {
 		a.orders = l.everyone().appendTo(a.orders)
 	}

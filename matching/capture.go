@@ -72,7 +72,10 @@ func (x *Exchange) Capture() *Image {
 	return im
 }
 
-// imageFormat is raised with any change to what WriteTo writes.
+// imageFormat is frozen with rules version 1. Snapshots record the digest of
+// these bytes, so every release must write the same ones for a state at that
+// version. What a later version adds goes in a format 2, which is written only
+// once that version is in force, and which older releases refuse by name.
 const imageFormat = 1
 
 // WriteTo writes the image in the form that Load reads. Equal states give equal

@@ -52,6 +52,7 @@ func New() *Exchange {
 		books:    map[string]*book{},
 		auctions: map[int64]*auction{},
 		limits:   defaultLimits,
+		alloc:    allocation{indexAbove: deepLevel},
 	}
 }
 

@@ -14,7 +14,8 @@ type firm struct {
 	orders   roster.Roster[order]
 	ordersOf [4]int // how many are live, by origin
 
-	seat seat // working memory of a division
+	seat    seat      // working memory of a division
+	listing lookahead // of its orders
 }
 
 func (f *firm) find(id string, h roster.Hash) *order {
@@ -27,6 +28,7 @@ type directory struct {
 	all     []*firm
 	last    *firm // commands come in runs from one firm
 	sweepAt int
+	listing lookahead // of all firms' orders
 }
 
 // get returns the firm of that name, making it if need be.

@@ -15,7 +15,7 @@ func Load(data []byte) (*Exchange, error) {
 	in := imageReader{Codec: codec.NewReader(data), x: New()}
 	var format int32
 	if codec.Int(in.Codec, &format); format != imageFormat {
-		in.Failf("its format is %d, and this program reads format %d", format, imageFormat)
+		in.Failf("its format is %d, and this program reads format %d; if it is not damaged, upgrade", format, imageFormat)
 	}
 	in.x.fields(in.Codec)
 	in.require(in.x.isSane(), "the venue")

@@ -38,7 +38,7 @@ func (m *memory) newLevel(s *bookSide, p price) (l *level) {
 
 // freeLevel takes back a level that has no orders.
 func (m *memory) freeLevel(l *level) {
-	if l.noneAfter = nil; len(m.levels) < maxSpareLevels {
+	if l.noneAfter, l.index = nil, nil; len(m.levels) < maxSpareLevels {
 		m.levels = append(m.levels, l)
 	}
 }

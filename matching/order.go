@@ -127,6 +127,14 @@ func limitOf(side protocol.Side, p protocol.Opt[price]) price {
 
 func byArrival(a, b *order) int { return cmp.Compare(a.arrival, b.arrival) }
 
+// older returns the older of two orders, either of which may be nil.
+func older(a, b *order) *order {
+	if a == nil || b != nil && b.arrival < a.arrival {
+		return b
+	}
+	return a
+}
+
 // newOrder starts an order, for the caller to give its other terms and admit.
 func (x *Exchange) newOrder(n name, limit price, qty int64) *order {
 	o := x.memory.newOrder()
@@ -219,10 +227,13 @@ func (x *Exchange) take(o *order, qty int64) {
 		x.rehearsal.remember(o)
 	}
 	if qty < o.leaves {
-		if o.leaves -= qty; o.level != nil {
-			o.level.size -= qty
+		if l := o.level; l != nil {
+			if l.size -= qty; l.index != nil {
+				l.index.shrink(o, qty)
+			}
 			x.noteChange(o)
 		}
+		o.leaves -= qty
 		return
 	}
 	x.unlink(o)

@@ -20,6 +20,8 @@ const (
 	minWidth       = 3 * protocol.MultiplierOne / 2
 )
 
+// defaultSettings is saved in every snapshot, so it is frozen with rules version
+// 1. A later setting stays unset here, and is read with Or and its default.
 var defaultSettings = protocol.Settings{
 	Increments:        protocol.Some(protocol.IncrementsStandard),
 	Algorithm:         protocol.Some(protocol.AlgorithmUMA),

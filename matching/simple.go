@@ -133,5 +133,3 @@ func (x *Exchange) placeRemainder(o *order, how entrance) {
 		x.rest(o)
 	}
 }
-
-func (o *order) reachesAway() bool { return o.limit >= o.book.awayLimit(o.side) }

@@ -123,14 +123,19 @@ func checkTogether(sorted []leg) *refusal {
 		case l.book == sorted[i].book:
 			return refuse(protocol.CodeBadLegs, "%s is in two legs; give it once, with a ratio", l.book.symbol)
 		}
-		for rest := l.ratio; rest != 0; {
-			common, rest = rest, common%rest
-		}
+		common = gcd(common, l.ratio)
 	}
 	if common > 1 {
 		return refuse(protocol.CodeBadLegs, "the ratios are not in lowest terms; divide them and the price by %d, and multiply qty by it", common)
 	}
 	return nil
+}
+
+func gcd(a, b int64) int64 {
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return a
 }
 
 func (x *Exchange) findStrategy(legs []leg) *strategy {

@@ -1,8 +1,7 @@
 package matching
 
 import (
-	"math"
-	"slices"
+	"cmp"
 	"strconv"
 
 	"strikebook/matching/internal/roster"
@@ -55,96 +54,58 @@ func (x *Exchange) Order(firm, id string) (protocol.OrderView, bool) {
 
 // Orders shows a page of live orders and responses, oldest first.
 func (x *Exchange) Orders(q protocol.OrdersQuery) (protocol.OrdersView, error) {
-	return x.pageOfOrders(q, func(o *order) bool { return q.Quotes || !o.isQuote })
+	p, r := x.pageFor(q)
+	if r != nil {
+		return protocol.OrdersView{}, r.asError()
+	}
+	return x.ordersView(p.listing.oldest(p.firms, p.after, p.size+1, p.filter), p.size), nil
 }
 
 // Parked shows a page of parked orders, oldest first.
 func (x *Exchange) Parked(q protocol.OrdersQuery) (protocol.OrdersView, error) {
-	return x.pageOfOrders(q, func(o *order) bool { return o.place == parked })
-}
-
-func pageSize(limit int) int {
-	if limit <= 0 {
-		return protocol.DefaultPageSize
+	p, r := x.pageFor(q)
+	if r != nil {
+		return protocol.OrdersView{}, r.asError()
 	}
-	return min(limit, protocol.MaxPageSize)
+	isParked := func(o *order) bool { return o.place == parked && p.filter.passes(o) }
+	return x.ordersView(oldestWhere(p.firms, p.after, p.size+1, isParked), p.size), nil
 }
 
-// pageOfOrders uses an arrival as its cursor, so a listing can go on at any node.
-func (x *Exchange) pageOfOrders(q protocol.OrdersQuery, test func(*order) bool) (protocol.OrdersView, error) {
+// An ordersPage is what a query asks for. Its cursor is an arrival, so that a
+// listing can go on at any node.
+type ordersPage struct {
+	firms   []*firm
+	listing *lookahead
+	filter  orderFilter
+	after   int64
+	size    int
+}
+
+func (x *Exchange) pageFor(q protocol.OrdersQuery) (p ordersPage, r *refusal) {
 	after, err := strconv.ParseInt("0"+q.After, 10, 64)
 	if err != nil {
-		return protocol.OrdersView{}, refuse(protocol.CodeUnreadable, "%.40q is no cursor; give the next of the page before", q.After).asError()
+		return p, refuse(protocol.CodeUnreadable, "%.40q is no cursor; give the next of the page before", q.After)
 	}
-	var only *class
-	if q.Class != "" {
-		var r *refusal
-		if only, r = x.findClass(q.Class); r != nil {
-			return protocol.OrdersView{}, r.asError()
-		}
-	}
-	firms := x.firms.all
+	p = ordersPage{x.firms.all, &x.firms.listing, orderFilter{quotes: q.Quotes}, after, pageSize(q.Limit)}
 	if q.Firm != "" {
-		firms = slices.DeleteFunc([]*firm{x.firms.byName[q.Firm]}, func(f *firm) bool { return f == nil })
+		f := cmp.Or(x.firms.byName[q.Firm], new(firm))
+		p.firms, p.listing = []*firm{f}, &f.listing
 	}
+	if q.Class != "" {
+		p.filter.class, r = x.findClass(q.Class)
+	}
+	return p, r
+}
 
-	size := pageSize(q.Limit)
-	orders := oldestWhere(firms, size+1, func(o *order) bool {
-		return o.arrival > after && test(o) && (only == nil || o.class() == only)
-	})
+// ordersView shows size orders. One more tells it that there is a next page.
+func (x *Exchange) ordersView(found []sighting, size int) protocol.OrdersView {
 	v := protocol.OrdersView{AsOf: x.asOf()}
-	if len(orders) > size {
-		orders, v.Next = orders[:size], strconv.FormatInt(orders[size-1].arrival, 10)
+	if len(found) > size {
+		found, v.Next = found[:size], strconv.FormatInt(found[size-1].arrival, 10)
 	}
-	v.Orders = viewsOf(orders)
-	return v, nil
-}
-
-// oldestWhere is the first n of ordersWhere, without sorting all the rest.
-func oldestWhere(firms []*firm, n int, test func(*order) bool) []*order {
-	var oldest []*order
-	youngest := int64(math.MaxInt64)
-	trim := func() {
-		if slices.SortFunc(oldest, byArrival); len(oldest) > n {
-			oldest, youngest = oldest[:n], oldest[n-1].arrival
-		}
-	}
-	for o := range eachOrder(firms) {
-		if o.arrival < youngest && test(o) {
-			if oldest = append(oldest, o); len(oldest) == 2*n {
-				trim()
-			}
-		}
-	}
-	trim()
-	return oldest
-}
-
-// Auctions shows the running auctions.
-func (x *Exchange) Auctions(detail bool) protocol.AuctionsView {
-	v := protocol.AuctionsView{AsOf: x.asOf(), Auctions: []protocol.AuctionView{}}
-	for _, a := range x.runningAuctions(nil) {
-		v.Auctions = append(v.Auctions, a.view(detail))
-	}
-	return v
-}
-
-func (a *auction) view(detail bool) protocol.AuctionView {
-	v := protocol.AuctionView{
-		Auction: a.number, Kind: a.kind, Class: a.class().name, Qty: a.qty,
-		Contingency: a.contingency, Firm: a.firm, Started: a.started, Ends: a.ends,
-	}
-	if a.book != nil {
-		v.Symbol = a.book.symbol
-	} else {
-		v.Legs = a.strategy.legsFor(protocol.Buy)
-	}
-	if detail || a.kind == protocol.AuctionHAL {
-		v.Side, v.Price = a.side, protocol.Some(signed(a.side, a.price))
-	}
-	if detail {
-		v.Orders, v.Held = viewsOf(ordersOf(&a.orders)), viewsOf(ordersOf(&a.held))
-		v.Responses = viewsOf(ordersOf(&a.responses[0], &a.responses[1], &a.allOrNone))
+	v.Orders = make([]protocol.OrderView, len(found))
+	for i, s := range found {
+		v.Orders[i] = s.order.view()
 	}
 	return v
 }

@@ -4,7 +4,9 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"reflect"
 	"slices"
+	"strconv"
 	"testing"
 
 	"strikebook/protocol"
@@ -89,6 +91,44 @@ func TestPagesListEverythingOnce(t *testing.T) {
 	quoted, _ := s.Orders(protocol.OrdersQuery{Firm: "MM1", Class: "XYZ", Quotes: true})
 	nobody, _ := s.Orders(protocol.OrdersQuery{Firm: "NONE"})
 	requireJSON(t, []any{len(atDesk.Orders), len(quoted.Orders), nobody.Orders}, `[5,4,[]]`)
+}
+
+func TestListingsThatGoOnWhileTheMarketMovesShowItAsItIs(t *testing.T) {
+	p, followed := newPlayer(2), 0
+	queries := []protocol.OrdersQuery{{Limit: 1}, {Limit: 3, Quotes: true}, {Limit: 2, Firm: "BRK"}}
+	for n := range 3000 {
+		p.next()
+		q := &queries[n/50%len(queries)]
+		after, _ := strconv.ParseInt(q.After, 10, 64)
+		want := ordersWhere(p.firms.all, func(o *order) bool {
+			return o.arrival > after && (q.Quotes || !o.isQuote) && (q.Firm == "" || q.Firm == o.firm.name)
+		})
+		page, _ := p.Orders(*q)
+		if !reflect.DeepEqual(page.Orders, viewsOf(want[:min(len(want), q.Limit)])) || (page.Next != "") != (len(want) > q.Limit) {
+			t.Fatalf("at seq %d, %+v gives %+v", p.seq, *q, page)
+		}
+		if q.After = page.Next; q.After != "" {
+			followed++
+		}
+	}
+	if followed < 1000 {
+		t.Errorf("only %d pages had a next", followed)
+	}
+}
+
+func TestALongListingSearchesOnceForManyPages(t *testing.T) {
+	s := newSession(t, "")
+	for i := range 2 * pagesAhead {
+		s.order(fmt.Sprint("BRK/", i), "customer", "buy", 1, "1.00", "")
+	}
+	searches := map[*search]bool{}
+	for after := 1; after < pagesAhead; after++ {
+		_, _ = s.Orders(protocol.OrdersQuery{Firm: "BRK", After: fmt.Sprint(after), Limit: 1})
+		searches[s.firms.byName["BRK"].listing.last.Load()] = true
+	}
+	if len(searches) != 1 || searches[nil] {
+		t.Errorf("the searches were %v", searches)
+	}
 }
 
 func TestAViewOfWhatDoesNotExistSaysSo(t *testing.T) {

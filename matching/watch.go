@@ -143,13 +143,6 @@ func (x *Exchange) review(s *strategy) (o *order) {
 	return o
 }
 
-func older(a, b *order) *order {
-	if a == nil || b != nil && b.arrival < a.arrival {
-		return b
-	}
-	return a
-}
-
 // bestOfAll is a side's best price, with all-or-none orders.
 func (s *strategy) bestOfAll(side protocol.Side) price {
 	return max(s.shown.of(side).best(), s.allOrNone.of(side).best())

@@ -36,6 +36,10 @@ type pass struct{ qty, count, total int64 }
 // Sharer holds the working memory of Share, so that it need not allocate.
 type Sharer struct {
 	Claims []Claim // oldest first, since age breaks ties
+	// Unlisted is the total size of claims that are left out, which only sharing
+	// BySize allows. At least qty listed ones must be larger than each, or as
+	// large and older, so that it would get nothing.
+	Unlisted int64
 
 	parity int64
 	passes []pass
@@ -46,7 +50,7 @@ type Sharer struct {
 // sizes' total below 2^56, and takes time in proportion to n log n.
 func (s *Sharer) Share(qty, parity int64) {
 	s.parity, s.passes, s.order = parity, s.passes[:0], s.order[:0]
-	p := pass{qty: qty, count: int64(len(s.Claims))}
+	p := pass{qty: qty, count: int64(len(s.Claims)), total: s.Unlisted}
 	for i := range s.Claims {
 		s.Claims[i] = Claim{Size: s.Claims[i].Size}
 		p.total += s.Claims[i].Size
