@@ -38,6 +38,10 @@ type Config struct {
 	// Timeout is how long the client keeps trying while it gets no answer.
 	// Zero means 10 seconds, and 3 until some node has answered once.
 	Timeout time.Duration
+	// OnRetry, unless nil, is told of each failure that the client will try
+	// again after, and how long it has been trying. It may be called from several
+	// goroutines at once, and must not block.
+	OnRetry func(cause error, waited time.Duration)
 }
 
 // Client is safe for use by many goroutines.

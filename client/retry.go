@@ -61,6 +61,9 @@ func (c *Client) pause(ctx context.Context, since time.Time, err error) error {
 		}
 		return final
 	}
+	if c.config.OnRetry != nil {
+		c.config.OnRetry(err, outage)
+	}
 	select {
 	case <-time.After(min(max(outage/10, firstPause), longestPause)):
 		return nil

@@ -146,7 +146,7 @@ func TestANodeStartedOnAnotherClustersDirectorySaysSo(t *testing.T) {
 
 func recoverDir(t *testing.T, s *sim.Server, void ...uint64) {
 	t.Helper()
-	testaid.Must(backup.Recover(t.Context(), backup.RecoverConfig{FS: s.Disk(), Dir: sim.Dir, Void: void}))
+	testaid.Must(backup.Recover(t.Context(), backup.RecoverConfig{FS: s.Disk(), Data: sim.Dir, Void: void}))
 }
 
 func TestARecoveredNodeStartsANewEpochThatOldNodesCannotJoin(t *testing.T) {

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"log/slog"
-
 	"github.com/spf13/cobra"
 
 	"strikebook/client"
@@ -23,29 +21,11 @@ run goes on from it. Another cluster's backup, or a forked history, is refused.`
   replay verify /backups/xyz`,
 		Args: cli.Args(),
 	}
-	to := cmd.Flags().String("to", "", "the backup's `DIR`, which is made if it is missing")
-	follow := cmd.Flags().Bool("follow", false, "keep the backup within a second of the leader, until Ctrl-C")
+	var config backup.Config
+	cmd.Flags().StringVar(&config.To, "to", "", "the backup's `DIR`, which is made if it is missing")
+	cmd.Flags().BoolVar(&config.Follow, "follow", false, "keep the backup within a second of the leader, until Ctrl-C")
 	return connect.Verb(cmd, func(c *client.Client, _ []string) error {
-		if *to == "" {
-			return cli.Usagef("--to is missing: name the backup's directory")
-		}
-		w, err := backup.Open(nil, *to)
-		if err != nil {
-			return err
-		}
-		defer w.Close()
-		log := slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))
-		if *follow {
-			err = w.Follow(cmd.Context(), c, log)
-		} else {
-			progress := cli.NewProgress(cmd.ErrOrStderr(), "copying", 0)
-			w.Progress = func(seq uint64) { progress.Set(int64(seq)) }
-			err = w.Once(cmd.Context(), c, log)
-			progress.Done()
-		}
-		if err != nil {
-			return err
-		}
-		return show(cmd, w.Result(), backup.Result.Text)
+		config.Progress = cmd.ErrOrStderr()
+		return report(cmd)(backup.Run(cmd.Context(), c, config))
 	})
 }

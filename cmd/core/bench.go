@@ -53,10 +53,7 @@ for ever, in the class ` + load.BenchClass + `.`,
 		}
 		config.Progress = cmd.ErrOrStderr()
 		result, err := bench.Run(cmd.Context(), c, config)
-		if err != nil {
-			return err
-		}
-		if err := show(cmd, result, bench.Result.String); err != nil || result.HashesAgree {
+		if err := report(cmd)(result, err); err != nil || result.HashesAgree {
 			return err
 		}
 		return local.ErrDisagree

@@ -9,6 +9,7 @@ import (
 	"strikebook/internal/cli"
 	"strikebook/internal/gateway/access"
 	"strikebook/ops/provision"
+	"strikebook/protocol"
 )
 
 func credentialCommand() *cobra.Command {
@@ -17,6 +18,8 @@ func credentialCommand() *cobra.Command {
 		Short: "Add, list, rotate and revoke callers' credentials",
 		Long: `Edit a credentials file, which holds only the hashes of tokens. Copy it to every node
 afterwards: each takes it up within a second, and closes the connections of what was revoked.`,
+		Example: `  core credential add acme --roles trader --firms ACME --origins customer > acme.token
+  core credential list`,
 	}
 	file := cmd.PersistentFlags().String("credentials", defaultClusterDir+"/"+provision.CredentialsFile, "the credentials `FILE`")
 	cmd.AddCommand(credentialAddCommand(file), credentialListCommand(file), credentialRotateCommand(file), credentialRevokeCommand(file))
@@ -59,6 +62,8 @@ func credentialAddCommand(file *string) *cobra.Command {
 	cmd.Flags().StringSliceVar(&credential.Firms, "firms", nil, "the firms that it acts for, and whose orders it sees")
 	cmd.Flags().StringSliceVar(&credential.Origins, "origins", nil, "any of customer, broker_dealer, market_maker")
 	cmd.Flags().IntVar((*int)(&credential.Rate), "rate", access.DefaultRate, "commands and requests a second, on each node")
+	complete(cmd, "roles", someOf(string(access.Trader), string(access.Floor), string(access.Feed), string(access.Operator)))
+	complete(cmd, "origins", someOf(protocol.Customer.String(), protocol.BrokerDealer.String(), protocol.MarketMaker.String()))
 	return cmd
 }
 

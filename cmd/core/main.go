@@ -47,6 +47,7 @@ func program() *cobra.Command {
 		benchCommand(),
 	)
 	root.AddCommand(watchdogCommand())
+	completeValues(root)
 	return root
 }
 

@@ -24,18 +24,13 @@ against its own. Replays and feeds of what was dropped then need the backup.`,
 		Args: cli.Args(),
 	}
 	cmd.Flags().StringVar(&config.Backup, "backup", "", "the backup's `DIR`")
-	cmd.Flags().Var(&config.Through, "through", "drop nothing after this seq or time (default: the backup's end)")
+	cmd.Flags().StringVar(&config.Through, "through", "", "drop nothing after this `SEQ|TIME` (default: the backup's end)")
 	return connect.Verb(cmd, func(c *client.Client, _ []string) error {
-		if config.Backup == "" {
-			return cli.Usagef("--backup is missing: only history that a backup holds can be pruned")
-		}
-		progress := cli.NewProgress(cmd.ErrOrStderr(), "verifying", 0)
-		config.Progress = func(seq uint64) { progress.Set(int64(seq)) }
+		config.Progress = cmd.ErrOrStderr()
 		pruned, err := backup.Prune(cmd.Context(), c, config)
-		progress.Done()
 		if pruned == nil {
 			return err
 		}
-		return errors.Join(show(cmd, pruned, backup.PrunedText), err)
+		return errors.Join(show(cmd, pruned, backup.Pruned.String), err)
 	})
 }

@@ -1,14 +1,11 @@
 package main
 
 import (
-	"context"
-	"crypto/tls"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"strikebook/internal/cli"
-	"strikebook/internal/pki"
 	"strikebook/ops/membership"
 )
 
@@ -21,18 +18,12 @@ It needs no token, so it serves as a container's health check and between the st
 		Example: "  core ready https://localhost:7001 --ca cluster/shared/ca.pem --timeout 1m",
 		Args:    cli.Args("URL"),
 	}
-	caFile := cmd.Flags().String("ca", "", "trust the certificate authority in `FILE` (PEM), not the system's")
-	timeout := cmd.Flags().Duration("timeout", 10*time.Second, "give up after this long")
-	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		secure := new(tls.Config)
-		if *caFile != "" {
-			if secure.RootCAs, err = pki.ReadAuthority(*caFile); err != nil {
-				return cli.Usage(err)
-			}
-		}
-		ctx, cancel := context.WithTimeout(cmd.Context(), *timeout)
-		defer cancel()
-		if err := membership.AwaitReady(ctx, args[0], secure); err != nil {
+	var config membership.ReadyConfig
+	cmd.Flags().StringVar(&config.CA, "ca", "", "trust the certificate authority in `FILE` (PEM), not the system's")
+	cmd.Flags().DurationVar(&config.Timeout, "timeout", 10*time.Second, "give up after this long")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		config.URL = args[0]
+		if err := membership.Ready(cmd.Context(), config); err != nil {
 			return err
 		}
 		return show(cmd, map[string]bool{"ok": true}, func(map[string]bool) string { return "ready\n" })

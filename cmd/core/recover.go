@@ -1,12 +1,9 @@
 package main
 
 import (
-	"errors"
-
 	"github.com/spf13/cobra"
 
 	"strikebook/internal/cli"
-	"strikebook/journal"
 	"strikebook/ops/backup"
 )
 
@@ -21,29 +18,21 @@ func recoverCommand() *cobra.Command {
 		Long: `Turn a stopped node's directory into the start of a new cluster, in a new epoch,
 and say what may have been lost. All of its history is kept. Use it only when a
 majority is gone for good, or a command crashes every node: the old members can
-never rejoin. With several survivors, --dry-run shows which has the most.`,
+never rejoin. With several survivors, --dry-run shows which has the most,
+and names any command that must be voided.`,
 		Example: `  core recover --data n1 --dry-run
   core recover --data n1
   core recover --data n1 --void 140213`,
 		Args: cli.Args(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if config.Dir == "" {
-				return cli.Usagef("--data is missing: name the surviving node's directory")
-			}
 			for _, seq := range void {
 				config.Void = append(config.Void, uint64(seq))
 			}
-			done, err := backup.Recover(cmd.Context(), config)
-			if errors.Is(err, journal.ErrNotDataDir) {
-				return cli.Usage(err)
-			} else if err != nil {
-				return err
-			}
-			return show(cmd, done, backup.Recovered.Text)
+			return report(cmd)(backup.Recover(cmd.Context(), config))
 		},
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&config.Dir, "data", "", "the surviving node's data `DIR`")
+	flags.StringVar(&config.Data, "data", "", "the surviving node's data `DIR`")
 	flags.UintSliceVar(&void, "void", nil, "strike out the command with this `SEQ`, which crashes the machine; it stays on the record")
 	flags.BoolVar(&config.Force, "force", false, "void even a command that this node has applied, changing acknowledged results")
 	flags.BoolVar(&config.DryRun, "dry-run", false, "say what would be kept and lost, and change nothing")

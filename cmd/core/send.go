@@ -1,7 +1,6 @@
 package main
 
 import (
-	"io"
 	"os/signal"
 	"syscall"
 
@@ -23,26 +22,21 @@ sent. A line's "after" is waited out, and its "at" is ignored.`,
 		Example: `  core send orders.jsonl
   core send day.jsonl --quiet --stream monday    run it again to go on where it stopped
   echo '{"type":"halt","class":"XYZ"}' | core send -`,
-		Args: cli.Args("FILE"),
+		Args:              cli.Args("FILE"),
+		ValidArgsFunction: cobra.FixedCompletions(nil, cobra.ShellCompDirectiveDefault),
 	}
-	stream := cmd.Flags().String("stream", "", "skip what the stream of this `NAME` has already applied of the file")
+	var config send.Config
+	cmd.Flags().StringVar(&config.Stream, "stream", "", "skip what the stream of this `NAME` has already applied of the file")
 	quiet := cmd.Flags().BoolP("quiet", "q", false, "print no events")
-	return connect.Verb(cmd, func(c *client.Client, args []string) error {
-		file, name, err := cli.ReadCommands(cmd, args[0])
-		if err != nil {
+	return connect.Verb(cmd, func(c *client.Client, args []string) (err error) {
+		if config.File, config.Name, err = cli.ReadCommands(cmd, args[0]); err != nil {
 			return err
 		}
 		signal.Ignore(syscall.SIGPIPE) // or a closed pipe would end the run in mid-file
-		job, progress := send.Job{Client: c, File: file, Name: name, Stream: *stream}, cmd.ErrOrStderr()
-		if !*quiet {
-			job.Events = cli.NewEventWriter(cmd.OutOrStdout(), cli.JSON(cmd))
-			if cli.IsTerminal(cmd.OutOrStdout()) {
-				progress = io.Discard // the events show it, and a bar would tear them
-			}
+		if config.Progress = cmd.ErrOrStderr(); !*quiet {
+			config.Events, config.JSON = cmd.OutOrStdout(), cli.JSON(cmd)
 		}
-		job.Progress = cli.NewProgress(progress, "sending", int64(file.Len()))
-		summary, err := send.Run(cmd.Context(), job)
-		job.Progress.Done()
+		summary, err := send.Run(cmd.Context(), c, config)
 		if err == nil {
 			cmd.PrintErrln(summary)
 		}

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"os/signal"
@@ -41,15 +40,15 @@ overrides the config file.`,
 	}
 	cmd.Flags().StringVar(&file, "config", "", "a TOML `FILE` whose keys are these flags")
 	config.Flags(cmd.Flags())
+	complete(cmd, "log-format", oneOf("text", "json"))
+	complete(cmd, "log-level", oneOf("debug", "info", "warn", "error"))
 	return cmd
 }
 
 func serve(cmd *cobra.Command, config server.Config) error {
 	signal.Ignore(syscall.SIGPIPE) // a node must not stop trading because nobody reads its output
 	node, err := server.Start(config)
-	if errors.As(err, new(server.ConfigError)) {
-		return cli.Usage(err)
-	} else if err != nil {
+	if err != nil {
 		return err
 	}
 	_ = cli.Print(cmd, map[string]string{"id": config.ID, "url": node.URL(), "raft": node.RaftAddress(), "fix": node.FIXAddress()}, func(w io.Writer) error {

@@ -1,9 +1,6 @@
 package main
 
 import (
-	"fmt"
-	"io"
-
 	"github.com/spf13/cobra"
 
 	"strikebook/client"
@@ -30,13 +27,5 @@ The exit status is 1 if that node cannot serve, as when there is no quorum.`,
 			return err
 		}
 		return cli.ErrFailed
-	})
-}
-
-// show prints a view as JSON, or as text makes it.
-func show[View any](cmd *cobra.Command, view View, text func(View) string) error {
-	return cli.Print(cmd, view, func(w io.Writer) error {
-		_, err := fmt.Fprint(w, text(view))
-		return err
 	})
 }

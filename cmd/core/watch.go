@@ -25,6 +25,7 @@ func watchCommand() *cobra.Command {
 	cmd.Flags().Uint64Var(&feed.To, "to", 0, "end after this `SEQ`")
 	cmd.Flags().StringVar(&feed.Symbol, "symbol", "", "only events about this `SYMBOL`")
 	cmd.Flags().StringVar(&feed.Firm, "firm", "", "only events about this `FIRM`")
+	complete(cmd, "kind", someOf(eventKinds()...))
 	return connect.Verb(cmd, func(c *client.Client, _ []string) (err error) {
 		if feed.From, err = parseFrom(*from); err != nil {
 			return cli.Usagef("--from %q is neither a seq nor a cursor such as 1.204.0", *from)
@@ -50,6 +51,13 @@ func watchCommand() *cobra.Command {
 		}
 		return nil
 	})
+}
+
+func eventKinds() (words []string) {
+	for kind := protocol.EventAccepted; kind <= protocol.EventBBO; kind++ {
+		words = append(words, kind.String())
+	}
+	return words
 }
 
 func parseFrom(text string) (protocol.Cursor, error) {

@@ -6,7 +6,6 @@ import (
 	"strikebook/internal/cli"
 	"strikebook/internal/connect"
 	"strikebook/internal/incident"
-	"strikebook/ops/backup"
 )
 
 func extractCommand() *cobra.Command {
@@ -59,7 +58,7 @@ func openEither(cmd *cobra.Command, cluster *connect.Options, args []string) (pa
 	if err != nil {
 		return nil, nil, err
 	}
-	if past, err = incident.Over(backup.Remote(cmd.Context(), c, "")); err != nil {
+	if past, err = incident.Over(connect.History(cmd.Context(), c, "")); err != nil {
 		c.Close()
 		return nil, nil, err
 	}

@@ -11,9 +11,9 @@ import (
 	"strings"
 	"testing"
 
+	"strikebook/internal/archive"
 	"strikebook/internal/incident"
 	"strikebook/internal/testaid"
-	"strikebook/ops/backup"
 	"strikebook/protocol"
 )
 
@@ -89,7 +89,7 @@ func TestEveryVerbAnswersAlikeFromANodeABackupAndAnExtract(t *testing.T) {
 	running, runningDir := newNode(t, entries, 30)
 	testaid.Must(0, running.Journal.Sync())
 	copied, extract := filepath.Join(t.TempDir(), "backup"), filepath.Join(t.TempDir(), "x")
-	w := testaid.Must(backup.Open(nil, copied))
+	w := testaid.Must(archive.Open(nil, copied))
 	testaid.Must(0, w.Update(t.Context(), running))
 	testaid.Must(0, w.Close())
 	output(t, "extract", copied, "--from", "590", "--out", extract)

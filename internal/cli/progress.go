@@ -61,6 +61,9 @@ func (p *Progress) Add(n int64) { p.done.Add(n) }
 // Set says how much is done in all.
 func (p *Progress) Set(done int64) { p.done.Store(done) }
 
+// SetSeq is Set for work that counts by seq.
+func (p *Progress) SetSeq(seq uint64) { p.Set(int64(seq)) }
+
 // Done stops the display and erases the bar. It may be called twice.
 func (p *Progress) Done() { p.stop() }
 
@@ -91,4 +94,11 @@ func newBar(w io.Writer, doing string, total int64) *progressbar.ProgressBar {
 		progressbar.OptionClearOnFinish(),
 		progressbar.OptionSetSpinnerChangeInterval(0),
 	)
+}
+
+// Notef writes a line of progress to w, unless that is nil.
+func Notef(w io.Writer, format string, args ...any) {
+	if w != nil {
+		fmt.Fprintln(w, SafeLines(fmt.Sprintf(format, args...)))
+	}
 }

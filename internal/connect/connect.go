@@ -1,9 +1,8 @@
-// Package connect gives every verb that talks to a cluster the same flags.
+// Package connect gives every verb that talks to a cluster the same flags,
+// and the same ways to ask single nodes.
 package connect
 
 import (
-	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"os"
@@ -11,14 +10,19 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/time/rate"
 
 	"strikebook/client"
 	"strikebook/internal/cli"
+	"strikebook/internal/pki"
 	"strikebook/protocol"
 )
 
 // DevPort is where core dev's first node listens, unless it is told otherwise.
 const DevPort = 7001
+
+// FIXOffset is how far above its client port core dev and core init put a node's FIX port.
+const FIXOffset = 200
 
 // DevAddresses returns the addresses of core dev's nodes. Those from DevPort are
 // the default of --cluster.
@@ -34,6 +38,7 @@ type Options struct {
 	// URLs is empty unless --cluster was given.
 	URLs []string
 
+	cmd                      *cobra.Command
 	token, tokenFile, caFile string
 	timeout                  time.Duration
 }
@@ -41,7 +46,7 @@ type Options struct {
 // Flags adds --cluster, --token, --token-file, --ca and --timeout to cmd and
 // the verbs below it.
 func Flags(cmd *cobra.Command) *Options {
-	o, flags := new(Options), cmd.PersistentFlags()
+	o, flags := &Options{cmd: cmd}, cmd.PersistentFlags()
 	flags.StringSliceVar(&o.URLs, "cluster", nil, "one or more nodes, as `URL[,URL...]` (default: those of core dev)")
 	flags.StringVar(&o.token, "token", "", "the credential's `TOKEN`; other users can see a command line, so prefer its variable or --token-file")
 	flags.StringVar(&o.tokenFile, "token-file", "", "read the token from `FILE`")
@@ -85,7 +90,7 @@ func (o *Options) Client() (*client.Client, error) {
 }
 
 func (o *Options) config() (client.Config, error) {
-	config := client.Config{URLs: o.URLs, Token: o.token, Timeout: o.timeout}
+	config := client.Config{URLs: o.URLs, Token: o.token, Timeout: o.timeout, OnRetry: o.sayWhy()}
 	if len(config.URLs) == 0 {
 		config.URLs = DevAddresses(DevPort)
 	}
@@ -98,15 +103,18 @@ func (o *Options) config() (client.Config, error) {
 			return config, fmt.Errorf("--token-file: %s is empty", o.tokenFile)
 		}
 	}
-	if o.caFile != "" {
-		pem, err := os.ReadFile(o.caFile)
-		if err != nil {
-			return config, fmt.Errorf("--ca: %w", err)
-		}
-		config.TLS = &tls.Config{RootCAs: x509.NewCertPool()}
-		if !config.TLS.RootCAs.AppendCertsFromPEM(pem) {
-			return config, fmt.Errorf("--ca: %s holds no PEM certificate", o.caFile)
+	var err error
+	config.TLS, err = pki.Trusting(o.caFile)
+	return config, err
+}
+
+// sayWhy tells the user what a verb is waiting for, once that has taken longer
+// than a failover.
+func (o *Options) sayWhy() func(error, time.Duration) {
+	now := rate.Sometimes{Interval: 5 * time.Second}
+	return func(cause error, waited time.Duration) {
+		if waited >= time.Second {
+			now.Do(func() { cli.Notef(o.cmd.ErrOrStderr(), "%s: waiting for the cluster: %s", o.cmd.CommandPath(), cause) })
 		}
 	}
-	return config, nil
 }

@@ -69,28 +69,26 @@ func New(config Config) (_ *Cluster, err error) {
 		}
 	}
 	c := &Cluster{Dir: config.Dir, config: config, unlink: func() {}}
-	scratch := ""
+	scratch, raft := "", make([]string, Size)
 	if c.Dir == "" {
 		if scratch, err = os.MkdirTemp(config.Scratch, scratchPrefix); err != nil {
 			return nil, err
 		}
 		c.Dir = scratch
+	} else if raft, err = readAddresses(c.Dir); err != nil {
+		return nil, err
 	}
 	if c.watchdog, err = startWatchdog(config.Program, scratch); err != nil {
 		return nil, errors.Join(err, os.RemoveAll(scratch))
 	}
-	if err := c.lay(); err != nil {
+	if err := c.lay(raft); err != nil {
 		return nil, errors.Join(err, c.Close())
 	}
 	return c, nil
 }
 
 // lay gives the first nodes their addresses.
-func (c *Cluster) lay() error {
-	raft, err := readAddresses(c.Dir)
-	if err != nil {
-		return err
-	}
+func (c *Cluster) lay(raft []string) (err error) {
 	listen, fix := make([]string, Size), make([]string, Size)
 	copy(listen, c.config.Listen)
 	copy(fix, c.config.FIX)

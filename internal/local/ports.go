@@ -9,6 +9,8 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+
+	"strikebook/internal/cli"
 )
 
 // Ports come from below the range that Linux and macOS give to outgoing
@@ -64,11 +66,11 @@ func readAddresses(dir string) ([]string, error) {
 	text, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		if entries, _ := os.ReadDir(dir); len(entries) > 0 {
-			return nil, fmt.Errorf("%s is not empty, and was not made by core dev or core demo", dir)
+			return nil, cli.Usagef("%s is not empty, and was not made by core dev or core demo", dir)
 		}
 		return make([]string, Size), nil
 	} else if err != nil {
-		return nil, err
+		return nil, cli.Usage(err)
 	}
 	addresses := strings.Fields(string(text))
 	if len(addresses) != Size {

@@ -31,7 +31,7 @@ func Load(certFile, keyFile, caFile string) (*Identity, error) {
 		return nil, fmt.Errorf("certificate %s with key %s: %w", certFile, keyFile, err)
 	}
 	id := &Identity{certificate: certificate}
-	if id.authority, err = ReadAuthority(caFile); err != nil {
+	if id.authority, err = readAuthority(caFile); err != nil {
 		return nil, err
 	}
 	if err := id.verify(); err != nil {
@@ -40,8 +40,20 @@ func Load(certFile, keyFile, caFile string) (*Identity, error) {
 	return id, nil
 }
 
-// ReadAuthority reads the certificates in a PEM file.
-func ReadAuthority(caFile string) (*x509.CertPool, error) {
+// Trusting returns the TLS of a caller that trusts the authority in a PEM file.
+// With no file it returns nil, which trusts the system's.
+func Trusting(caFile string) (*tls.Config, error) {
+	if caFile == "" {
+		return nil, nil
+	}
+	authority, err := readAuthority(caFile)
+	if err != nil {
+		return nil, fmt.Errorf("--ca: %w", err)
+	}
+	return &tls.Config{RootCAs: authority}, nil
+}
+
+func readAuthority(caFile string) (*x509.CertPool, error) {
 	pem, err := os.ReadFile(caFile)
 	if err != nil {
 		return nil, fmt.Errorf("certificate authority: %w", err)

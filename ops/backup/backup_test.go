@@ -5,11 +5,11 @@ import (
 	"io"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/hashicorp/raft"
 
+	"strikebook/internal/archive"
 	"strikebook/internal/durable"
 	"strikebook/internal/history"
 	"strikebook/internal/history/historytest"
@@ -44,13 +44,13 @@ func newSite(t *testing.T) *site {
 }
 
 func (s *site) backUp(src history.Source) (Result, error) {
-	w, err := Open(s.disk, "backup")
+	w, err := archive.Open(s.disk, "backup")
 	if err != nil {
 		return Result{}, err
 	}
 	defer w.Close()
 	err = w.Update(s.t.Context(), src)
-	return w.Result(), err
+	return resultOf(w), err
 }
 
 func (s *site) mustBackUp() Result {
@@ -149,20 +149,20 @@ func TestABackupGoesOnAfterAPruneToItsVeryEnd(t *testing.T) {
 
 func TestADirectoryThatIsNotAWholeBackupIsRefused(t *testing.T) {
 	s := newSite(t)
-	_, err := Open(s.disk, "data")
+	_, err := archive.Open(s.disk, "data")
 	refused(t, err, "data is not a backup")
 
 	s.mustBackUp()
-	w, err := Open(s.disk, "backup")
+	w, err := archive.Open(s.disk, "backup")
 	testaid.Check(t, err)
-	if _, err := Open(s.disk, "backup"); !errors.Is(err, durable.ErrLocked) {
+	if _, err := archive.Open(s.disk, "backup"); !errors.Is(err, durable.ErrLocked) {
 		t.Errorf("a second writer: %v", err)
 	}
-	testaid.Check(t, errors.Join(w.Close(), s.disk.Remove(w.backup.SnapshotPath(11))))
-	_, err = Open(s.disk, "backup")
-	refused(t, err, w.backup.SnapshotPath(11)+" is missing")
+	testaid.Check(t, errors.Join(w.Close(), s.disk.Remove(w.Held().SnapshotPath(11))))
+	_, err = archive.Open(s.disk, "backup")
+	refused(t, err, w.Held().SnapshotPath(11)+" is missing")
 	testaid.Check(t, s.disk.Remove("backup/manifest.json"))
-	_, err = Open(s.disk, "backup")
+	_, err = archive.Open(s.disk, "backup")
 	refused(t, err, "manifest.json is missing")
 }
 
@@ -189,28 +189,5 @@ func TestABackupSurvivesASnapshotThatIsReplacedWhileBeingCopied(t *testing.T) {
 		if report := s.verify("backup"); report.End.Seq != 200 || report.Snapshots != want {
 			t.Errorf("%+v", report)
 		}
-	}
-}
-
-func TestFollowingMergesItsSegmentsAndSparesReadersOfAnOlderManifest(t *testing.T) {
-	s := newSite(t)
-	w, err := Open(s.disk, "backup")
-	testaid.Check(t, err)
-	defer w.Close()
-	var older history.Source
-	for round := range 2*mergeCount + 1 {
-		s.Trade(1, 1)
-		testaid.Check(t, w.Update(t.Context(), s))
-		if round == 5 {
-			older = s.open("backup")
-		}
-	}
-	_, err = history.Verify(t.Context(), older, history.VerifyOptions{})
-	testaid.Check(t, err)
-
-	w.sweep(time.Now().Add(mergeGrace))
-	names, _ := s.disk.List("backup/segments")
-	if report := s.verify("backup"); len(names) != 3 || report.End.Hash != s.Machine.Hash() {
-		t.Errorf("%v hold %+v", names, report)
 	}
 }

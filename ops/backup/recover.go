@@ -7,10 +7,12 @@ import (
 	"fmt"
 	"iter"
 	"slices"
+	"syscall"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/hashicorp/raft"
 
+	"strikebook/internal/cli"
 	"strikebook/internal/history"
 	"strikebook/journal"
 	"strikebook/protocol"
@@ -24,17 +26,20 @@ const (
 	maxRewriteBytes = 512 << 20
 )
 
-// RecoverConfig says which directory to recover, and how.
+// RecoverConfig holds the flags of core recover.
 type RecoverConfig struct {
-	FS  vfs.FS // nil means the real disk
-	Dir string // a stopped node's
+	FS   vfs.FS // nil means the real disk
+	Data string // a stopped node's
 	// Void lists the seqs of commands to strike out.
 	Void []uint64
 	// Force allows voiding a command that the node has applied. Its results,
 	// and those of later commands, were acknowledged and may change.
 	Force bool
-	// DryRun works out the result and changes nothing.
+	// DryRun works out the result and changes nothing. It voids any command that
+	// crashes the machine, as the recovery will have to.
 	DryRun bool
+
+	tamper func(*state.Machine) // lets a test plant a crash
 }
 
 // Recovered says what Recover kept, and so what may be lost: whatever the other
@@ -46,6 +51,8 @@ type Recovered struct {
 	// after it, up to Seq, are kept, though some may never have been acknowledged.
 	ConfirmedSeq uint64   `json:"confirmed_seq"`
 	Voided       []Voided `json:"voided,omitempty"`
+	// Crashing lists the seqs that a dry run had to add to Void.
+	Crashing []uint64 `json:"crashing,omitempty"`
 	// Incomplete says that the node had yet to fetch part of its older history.
 	Incomplete bool `json:"history_incomplete"`
 	DryRun     bool `json:"dry_run"`
@@ -61,32 +68,56 @@ type Voided struct {
 // cluster, in a new epoch. It keeps all history, and the unconfirmed tail too,
 // since the lost majority may have acknowledged that.
 func Recover(ctx context.Context, cfg RecoverConfig) (Recovered, error) {
+	if cfg.Data == "" {
+		return Recovered{}, cli.Usagef("--data is missing: name the surviving node's directory")
+	}
 	cfg.FS = cmp.Or(cfg.FS, vfs.Default)
 	cfg.Void = slices.Compact(slices.Sorted(slices.Values(cfg.Void)))
 	// Opening a mistyped path would create a directory there.
-	id, err := journal.ReadIdentity(cfg.FS, cfg.Dir)
-	if err != nil {
+	id, err := journal.ReadIdentity(cfg.FS, cfg.Data)
+	if errors.Is(err, journal.ErrNotDataDir) || errors.Is(err, syscall.ENOTDIR) {
+		return Recovered{}, cli.Usage(err)
+	} else if err != nil {
 		return Recovered{}, err
 	}
 	if cfg.DryRun {
-		src, err := history.Open(cfg.FS, cfg.Dir)
-		if err != nil {
-			return Recovered{}, err
-		}
-		defer src.Close()
-		_, done, err := cfg.plan(ctx, src, id)
-		return done, err
+		return cfg.rehearse(ctx, id)
 	}
-	j, err := journal.Open(journal.Config{FS: cfg.FS, Dir: cfg.Dir, Work: recovering})
+	j, err := journal.Open(journal.Config{FS: cfg.FS, Dir: cfg.Data, Work: recovering})
 	if err != nil {
 		return Recovered{}, err
 	}
 	done, err := cfg.rewrite(ctx, j)
+	if crash, ok := errors.AsType[*history.Crash](err); ok && !slices.Contains(cfg.Void, crash.Seq) {
+		err = fmt.Errorf("nothing was changed, because the command at seq %d crashes the machine (%v); to strike it out, run\n  %s",
+			crash.Seq, crash.Cause, recoverCommand(cfg.Data, append(cfg.Void, crash.Seq), done.ConfirmedSeq))
+	}
 	return done, cmp.Or(err, j.Close())
 }
 
+// rehearse goes on past each crash, so that survivors can be compared by what
+// they would keep.
+func (cfg *RecoverConfig) rehearse(ctx context.Context, id journal.Identity) (Recovered, error) {
+	src, err := history.Open(cfg.FS, cfg.Data)
+	if err != nil {
+		return Recovered{}, err
+	}
+	defer src.Close()
+	var crashing []uint64
+	for {
+		_, done, err := cfg.plan(ctx, src, id)
+		crash, crashed := errors.AsType[*history.Crash](err)
+		if !crashed || slices.Contains(cfg.Void, crash.Seq) {
+			done.Crashing = crashing
+			return done, err
+		}
+		crashing, cfg.Void, cfg.Force = append(crashing, crash.Seq), append(cfg.Void, crash.Seq), true
+		slices.Sort(cfg.Void)
+	}
+}
+
 func (cfg *RecoverConfig) rewrite(ctx context.Context, j *journal.Journal) (done Recovered, err error) {
-	store, err := snapshots.Open(snapshots.Config{FS: cfg.FS, Dir: cfg.Dir, Journal: j})
+	store, err := snapshots.Open(snapshots.Config{FS: cfg.FS, Dir: cfg.Data, Journal: j})
 	if err != nil {
 		return done, err
 	}
@@ -117,7 +148,7 @@ func (cfg *RecoverConfig) plan(ctx context.Context, src history.Source, id journ
 		return nil, done, err
 	}
 	if d.Extent.Last == 0 {
-		return nil, done, fmt.Errorf("%s holds no history to recover; use another survivor, or restore a backup", cfg.Dir)
+		return nil, done, fmt.Errorf("%s holds no history to recover; use another survivor, or restore a backup", cfg.Data)
 	}
 	done = Recovered{Node: id.Node, ConfirmedSeq: d.Head.Seq, Incomplete: len(d.Extent.Holes) > 0, DryRun: cfg.DryRun}
 	first, err := cfg.firstToRewrite(src, d, id)
@@ -127,15 +158,18 @@ func (cfg *RecoverConfig) plan(ctx context.Context, src history.Source, id journ
 	if b, err = branchAfter(ctx, src, cmp.Or(d.Cluster, "recovered"), first-1, max(id.Epoch, d.Head.Epoch)+1); err != nil {
 		return nil, done, err
 	}
+	if cfg.tamper != nil {
+		cfg.tamper(b.machine)
+	}
 	r := rewriter{branch: b, void: cfg.Void}
 	if err := r.rewrite(history.Until(ctx, src.Entries(journal.Span{First: first, Last: d.Extent.Last}))); err != nil {
 		return nil, done, err
 	}
 	if len(r.void) > 0 {
-		return nil, done, fmt.Errorf("there is no seq %d to void: the log of %s ends at seq %d", r.void[0], cfg.Dir, b.machine.Seq())
+		return nil, done, fmt.Errorf("there is no seq %d to void: the log of %s ends at seq %d", r.void[0], cfg.Data, b.machine.Seq())
 	}
 	done.Voided = r.voided
-	done.Epoch, err = b.seal(cfg.Dir)
+	done.Epoch, err = b.seal(cfg.Data)
 	return b, done, err
 }
 

@@ -5,11 +5,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"slices"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 
+	"strikebook/internal/cli"
 	"strikebook/internal/frame"
 	"strikebook/internal/history"
 	"strikebook/journal"
@@ -20,17 +22,16 @@ import (
 // copyBytes is how much a restore writes with one sync.
 const copyBytes = 4 << 20
 
-// RestoreConfig says what to restore, and where.
+// RestoreConfig holds the flags of core restore.
 type RestoreConfig struct {
 	FS   vfs.FS // nil means the real disk
 	From string // a backup, an extract, or a node's data directory
-	Dir  string // missing or empty
-	// At is the last command to keep. Zero is the end of the backup.
-	At history.Point
+	Data string // missing or empty
+	// At is the last command to keep: a seq, a time, or empty for the end of the backup.
+	At string
 	// Epoch, unless zero, is the epoch to begin, in place of the backup's next.
-	Epoch uint64
-	// Progress, unless nil, is told each seq that has been verified.
-	Progress func(seq uint64)
+	Epoch    uint64
+	Progress io.Writer // may be nil
 }
 
 // Restored says what Restore made.
@@ -48,12 +49,21 @@ type Restored struct {
 // which a new cluster can start in a new epoch. It overwrites nothing but an
 // unfinished restore.
 func Restore(ctx context.Context, cfg RestoreConfig) (Restored, error) {
-	target := journal.Config{FS: cfg.FS, Dir: cfg.Dir, Work: "restore", Anew: true}
-	if err := target.Check(); err != nil {
+	if cfg.From == "" || cfg.Data == "" {
+		return Restored{}, cli.Usagef("name the backup with --from, and the directory to make with --data")
+	}
+	at, err := parsePoint("--at", cfg.At)
+	if err != nil {
 		return Restored{}, err
 	}
+	target := journal.Config{FS: cfg.FS, Dir: cfg.Data, Work: "restore", Anew: true}
+	if err := target.Check(); err != nil {
+		return Restored{}, cli.Usage(err)
+	}
 	opened, err := history.Open(cfg.FS, cfg.From)
-	if err != nil {
+	if errors.Is(err, history.ErrNotHistory) {
+		return Restored{}, cli.Usage(err)
+	} else if err != nil {
 		return Restored{}, err
 	}
 	defer opened.Close()
@@ -61,12 +71,12 @@ func Restore(ctx context.Context, cfg RestoreConfig) (Restored, error) {
 	if err != nil {
 		return Restored{}, err
 	}
-	b, err := cfg.plan(ctx, src)
+	b, err := cfg.plan(ctx, src, at)
 	if err != nil {
 		return Restored{}, err
 	}
 	done := Restored{FirstSeq: src.Extent.Base.Seq + 1, LeftOut: src.Head.Seq - b.machine.Seq(), Damaged: src.damaged}
-	if done.Epoch, err = b.seal(cfg.Dir); err != nil {
+	if done.Epoch, err = b.seal(cfg.Data); err != nil {
 		return Restored{}, err
 	}
 
@@ -74,7 +84,7 @@ func Restore(ctx context.Context, cfg RestoreConfig) (Restored, error) {
 	if err != nil {
 		return Restored{}, err
 	}
-	store, err := snapshots.Open(snapshots.Config{FS: cfg.FS, Dir: cfg.Dir, Journal: j})
+	store, err := snapshots.Open(snapshots.Config{FS: cfg.FS, Dir: cfg.Data, Journal: j})
 	if err == nil {
 		err = copyHistory(ctx, j, store, src, b.entries[0].Index-1)
 	}
@@ -84,8 +94,18 @@ func Restore(ctx context.Context, cfg RestoreConfig) (Restored, error) {
 	return done, cmp.Or(err, j.Close())
 }
 
+func parsePoint(flag, text string) (at history.Point, err error) {
+	if text == "" {
+		return at, nil
+	}
+	if err := at.Set(text); err != nil {
+		return at, cli.Usagef("%s %q: %w", flag, text, err)
+	}
+	return at, nil
+}
+
 // plan verifies src up to the chosen point, and returns a branch that ends there.
-func (cfg *RestoreConfig) plan(ctx context.Context, src *sound) (*branch, error) {
+func (cfg *RestoreConfig) plan(ctx context.Context, src *sound, at history.Point) (*branch, error) {
 	if len(src.Extent.Holes) > 0 {
 		return nil, fmt.Errorf("%s has yet to fetch part of its history; use a backup, or `core recover` on a copy of it", src.Name)
 	}
@@ -95,7 +115,7 @@ func (cfg *RestoreConfig) plan(ctx context.Context, src *sound) (*branch, error)
 		return nil, fmt.Errorf("%s is already in epoch %d, so the new epoch must be at least %d", src.Name, epoch-1, epoch)
 	}
 	epoch = max(epoch, cfg.Epoch)
-	seq, err := cfg.At.Last(src)
+	seq, err := at.Last(src)
 	if err != nil {
 		return nil, err
 	}
@@ -108,7 +128,9 @@ func (cfg *RestoreConfig) plan(ctx context.Context, src *sound) (*branch, error)
 	} else if !found {
 		return nil, fmt.Errorf("%s: %w", src.Name, frame.Damaged("no entry holds seq %d", seq))
 	}
-	if _, err := history.Verify(ctx, src, history.VerifyOptions{Through: last.Index, Progress: cfg.Progress}); err != nil {
+	progress := cli.NewProgress(cfg.Progress, "verifying", 0)
+	defer progress.Done()
+	if _, err := history.Verify(ctx, src, history.VerifyOptions{Through: last.Index, Progress: progress.SetSeq}); err != nil {
 		return nil, err
 	}
 	b, err := branchAfter(ctx, src, src.Cluster, last.Index-1, epoch)

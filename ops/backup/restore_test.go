@@ -3,11 +3,13 @@ package backup
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/hashicorp/raft"
 
 	"strikebook/internal/durable"
+	"strikebook/internal/explain"
 	"strikebook/internal/history"
 	"strikebook/internal/testaid"
 	"strikebook/journal"
@@ -16,11 +18,7 @@ import (
 )
 
 func (s *site) restore(dir, at string) (Restored, error) {
-	cfg := RestoreConfig{FS: s.disk, From: "backup", Dir: dir}
-	if at != "" {
-		testaid.Check(s.t, cfg.At.Set(at))
-	}
-	return Restore(s.t.Context(), cfg)
+	return Restore(s.t.Context(), RestoreConfig{FS: s.disk, From: "backup", Data: dir, At: at})
 }
 
 // machineAt replays path up to seq.
@@ -106,7 +104,7 @@ func TestEpochsAreNotUsedTwice(t *testing.T) {
 	if done, err := s.restore("early", "50"); err != nil || done.Epoch.Epoch != 3 {
 		t.Errorf("%+v: %v", done, err)
 	}
-	cfg := RestoreConfig{FS: s.disk, From: "backup", Dir: "named", Epoch: 2}
+	cfg := RestoreConfig{FS: s.disk, From: "backup", Data: "named", Epoch: 2}
 	_, err := Restore(t.Context(), cfg)
 	refused(t, err, "at least 3")
 	cfg.Epoch = 7
@@ -132,7 +130,7 @@ func TestABackupOfPrunedHistoryRestores(t *testing.T) {
 }
 
 func (s *site) recover(cfg RecoverConfig) (Recovered, error) {
-	cfg.FS, cfg.Dir = s.disk, "data"
+	cfg.FS, cfg.Data = s.disk, "data"
 	return Recover(s.t.Context(), cfg)
 }
 
@@ -185,6 +183,29 @@ func TestAVoidedCommandStaysOnTheRecordAndReplays(t *testing.T) {
 	}
 }
 
+func TestARecoveryNamesEachCommandThatCrashesTheMachineAndWhatToRun(t *testing.T) {
+	s := newSite(t)
+	s.Store(s.Next(7))
+	s.Stop()
+	faulty := func(m *state.Machine) { m.Exchange().Observe(func(explain.Note) { panic("a fault in matching") }) }
+	planned, err := s.recover(RecoverConfig{DryRun: true, tamper: faulty})
+	if err != nil || len(planned.Crashing) == 0 || planned.Seq != 207 {
+		t.Fatalf("a dry run: %+v, %v", planned, err)
+	}
+	advice := "core recover --data data"
+	for i, seq := range planned.Crashing {
+		advice += fmt.Sprintf(" --void %d", seq)
+		_, err := s.recover(RecoverConfig{Void: planned.Crashing[:i], tamper: faulty})
+		refused(t, err, fmt.Sprintf("seq %d crashes", seq), advice)
+	}
+	if text := planned.String(); !strings.HasSuffix(text, advice+"\n") {
+		t.Errorf("the dry run does not advise %q:\n%s", advice, text)
+	}
+	if done, err := s.recover(RecoverConfig{Void: planned.Crashing, tamper: faulty}); err != nil || done.Epoch != planned.Epoch {
+		t.Errorf("planned %+v, and got %+v, %v", planned, done, err)
+	}
+}
+
 func TestARecoveryThatIsRefusedChangesNoHistory(t *testing.T) {
 	s := newSite(t)
 	s.Stop()
@@ -192,7 +213,7 @@ func TestARecoveryThatIsRefusedChangesNoHistory(t *testing.T) {
 		_, err := s.recover(RecoverConfig{Void: []uint64{seq}})
 		refused(t, err, want)
 	}
-	_, err := Recover(t.Context(), RecoverConfig{FS: s.disk, Dir: "mistyped"})
+	_, err := Recover(t.Context(), RecoverConfig{FS: s.disk, Data: "mistyped"})
 	refused(t, err, "not a Strikebook data directory")
 	if s.verify("data").End.Epoch != 1 || durable.Exists(s.disk, "mistyped") {
 		t.Error("something was changed")

@@ -3,14 +3,13 @@ package backup
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"strikebook/internal/cli"
-	"strikebook/internal/history"
 )
 
-// Text gives the result for people.
-func (r Result) Text() string {
+func (r Result) String() string {
 	if r.Seq < r.FirstSeq {
 		return fmt.Sprintf("%s holds no commands yet\n", cli.Safe(r.Dir))
 	}
@@ -27,8 +26,7 @@ func (e Epoch) serve(id string) string {
 	return fmt.Sprintf("  core serve --id %s --data %s --listen ADDR --raft ADDR --bootstrap %[1]s=ADDR", cli.Safe(id), cli.Safe(e.Dir))
 }
 
-// Text gives the result for people.
-func (r Restored) Text() string {
+func (r Restored) String() string {
 	var text strings.Builder
 	for _, problem := range r.Damaged {
 		fmt.Fprintf(&text, "did without %s\n", cli.Safe(problem))
@@ -41,8 +39,7 @@ func (r Restored) Text() string {
 	return text.String()
 }
 
-// Text gives the result for people.
-func (r Recovered) Text() string {
+func (r Recovered) String() string {
 	var text strings.Builder
 	did := "recovered"
 	if r.DryRun {
@@ -63,6 +60,9 @@ func (r Recovered) Text() string {
 	if r.Incomplete {
 		text.WriteString("missing: older history that this node had yet to fetch; the state is whole, and a backup may hold the rest\n")
 	}
+	if len(r.Crashing) > 0 {
+		text.WriteString(r.crashes())
+	}
 	if !r.DryRun {
 		fmt.Fprintf(&text, "\nKeep the old members stopped. Start this node alone, then add new ones with --join:\n%s\n", r.serve(cmp.Or(r.Node, "ID")))
 		text.WriteString("Give --bootstrap for that start only: after a lost disk it would found a second, empty exchange.\n")
@@ -70,8 +70,34 @@ func (r Recovered) Text() string {
 	return text.String()
 }
 
-// PrunedText gives the result of Prune for people.
-func PrunedText(nodes []history.Pruned) string {
+func (r Recovered) crashes() (text string) {
+	for _, seq := range r.Crashing {
+		text += fmt.Sprintf("\nThe command at seq %d crashes the machine.", seq)
+	}
+	var void []uint64
+	for _, v := range r.Voided {
+		void = append(void, v.Seq)
+	}
+	return fmt.Sprintf("%s\nTo recover as above, run\n  %s\n", text, recoverCommand(r.Dir, void, r.ConfirmedSeq))
+}
+
+// recoverCommand is the command line that strikes out those seqs.
+func recoverCommand(dir string, void []uint64, confirmed uint64) string {
+	line := "core recover --data " + cli.Safe(dir)
+	for _, seq := range void {
+		line += fmt.Sprintf(" --void %d", seq)
+	}
+	if slices.Min(void) <= confirmed {
+		line += " --force"
+	}
+	return line
+}
+
+func (s Snapshotted) String() string {
+	return fmt.Sprintf("%s: snapshot at seq %d, hash %s, %s\n", cli.Safe(s.Node), s.Seq, cli.ShortHash(s.Hash), cli.Plural(s.Bytes, "byte"))
+}
+
+func (nodes Pruned) String() string {
 	var text strings.Builder
 	for _, n := range nodes {
 		dropped := "dropped " + cli.Plural(n.Dropped, "command")

@@ -3,6 +3,7 @@
 package demo
 
 import (
+	"cmp"
 	"context"
 	"encoding/hex"
 	"errors"
@@ -20,7 +21,14 @@ import (
 	"strikebook/protocol"
 )
 
-const timeLimit = 28 * time.Second
+// timeLimit only ends a demo that is stuck: it takes seconds.
+const timeLimit = 2 * time.Minute
+
+// Config holds the flags of core demo.
+type Config struct {
+	Data  string    // a new directory; empty for a temporary one
+	Story io.Writer // takes the narration, unless it is nil
+}
 
 // Result is what the demo showed.
 type Result struct {
@@ -39,16 +47,18 @@ type show struct {
 	steps   int
 	cluster *local.Cluster
 	client  *client.Client
+	listed  time.Time // fixes the sample's expiries
 	series  sample.Series
 
-	started  protocol.Event // of the auction
-	victim   *local.Node
-	killedAt time.Time
+	started protocol.Event // of the auction
+	victim  *local.Node
+	deadAt  time.Time // by when the victim was gone
 }
 
-// Run plays the demo and narrates it to out. It leaves its data in dir, or in a
-// new temporary directory, and no process.
-func Run(ctx context.Context, out io.Writer, dir string) (_ Result, err error) {
+// Run plays the demo on copies of this program, which must be core. It leaves
+// its data, and no process.
+func Run(ctx context.Context, cfg Config) (_ Result, err error) {
+	dir := cfg.Data
 	if dir == "" {
 		if dir, err = os.MkdirTemp("", "strikebook-demo-"); err != nil {
 			return Result{}, err
@@ -58,7 +68,7 @@ func Run(ctx context.Context, out io.Writer, dir string) (_ Result, err error) {
 	}
 	ctx, cancel := context.WithTimeoutCause(ctx, timeLimit, fmt.Errorf("it was not over after %s", timeLimit))
 	defer cancel()
-	s := &show{out: out, Result: Result{Data: dir}}
+	s := &show{out: cmp.Or(cfg.Story, io.Discard), Result: Result{Data: dir}}
 	if s.cluster, err = local.New(local.Config{Dir: dir}); err != nil {
 		return Result{}, err
 	}
@@ -67,7 +77,7 @@ func Run(ctx context.Context, out io.Writer, dir string) (_ Result, err error) {
 	defer s.client.Close()
 
 	for _, step := range []func(context.Context) error{
-		s.start, s.trade, s.restSpreads, s.startAuction, s.killLeader, s.finishAuction, s.rejoin, s.replay,
+		s.start, s.trade, s.restSpreads, s.failOverInAuction, s.rejoin, s.replay,
 	} {
 		if err := step(ctx); err != nil {
 			return s.Result, fmt.Errorf("%w\nThe nodes' logs are in %s", errors.Join(err, s.cluster.Failure()), dir)
@@ -97,9 +107,9 @@ func (s *show) start(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	now := time.Now()
-	s.series = sample.Symbols(now)
-	if _, err := listMarket(ctx, s.client, now); err != nil {
+	s.listed = time.Now()
+	s.series = sample.Symbols(s.listed)
+	if _, err := listMarket(ctx, s.client, s.listed); err != nil {
 		return err
 	}
 	s.say("%s leads. Options on %s are listed, and three market-makers quote them.", leader.ID, sample.Class)

@@ -4,25 +4,29 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
+	"math"
 	"strings"
 	"time"
 
 	"strikebook/client"
 	"strikebook/internal/cli"
+	"strikebook/internal/connect"
 	"strikebook/internal/load"
 	"strikebook/internal/local"
 	"strikebook/internal/sample"
 	"strikebook/protocol"
 )
 
-// Dev is a local cluster to develop against.
-type Dev struct {
-	local.Config
-	Empty bool // lists no sample market
-	Flow  bool // keeps sample trading going
-	// Ready is called once the cluster trades, and Warn with each later trouble.
-	Ready func(DevInfo) error
-	Warn  func(error)
+// DevConfig holds the flags of core dev.
+type DevConfig struct {
+	Data  string // keeps the nodes' data and logs; empty for a scratch directory
+	Port  uint16 // the first node's; zero takes free ones
+	Empty bool   // lists no sample market
+	Flow  bool   // keeps sample trading going
+	// Ready, unless nil, is called once the cluster trades.
+	Ready    func(DevInfo) error
+	Progress io.Writer // is told of later trouble, unless it is nil
 }
 
 // DevInfo says where a Dev cluster is.
@@ -43,9 +47,16 @@ type DevNode struct {
 	PID int    `json:"pid"`
 }
 
-// Run serves until ctx ends, and then stops the nodes cleanly.
-func (d Dev) Run(ctx context.Context) (err error) {
-	cluster, err := local.Start(ctx, d.Config)
+// Dev runs a local cluster to develop against until ctx ends, and then stops the
+// nodes cleanly. They are copies of this program, which must be core.
+func Dev(ctx context.Context, d DevConfig) (err error) {
+	config, port := local.Config{Dir: d.Data}, int(d.Port)
+	if port+connect.FIXOffset+local.Size-1 > math.MaxUint16 {
+		return cli.Usagef("--port %d leaves no room for the other nodes", port)
+	} else if port != 0 {
+		config.Listen, config.FIX = connect.DevAddresses(port), connect.DevAddresses(port+connect.FIXOffset)
+	}
+	cluster, err := local.Start(ctx, config)
 	if err != nil {
 		return err
 	}
@@ -53,10 +64,10 @@ func (d Dev) Run(ctx context.Context) (err error) {
 	c := cluster.Client()
 	defer c.Close()
 	info, err := d.open(ctx, cluster, c)
-	if err != nil {
-		return err
+	if err == nil && d.Ready != nil {
+		err = d.Ready(info)
 	}
-	if err := d.Ready(info); err != nil {
+	if err != nil {
 		return err
 	}
 	if d.Flow {
@@ -66,8 +77,8 @@ func (d Dev) Run(ctx context.Context) (err error) {
 }
 
 // open lists the sample market on a new exchange, and leaves any other alone.
-func (d Dev) open(ctx context.Context, cluster *local.Cluster, c *client.Client) (DevInfo, error) {
-	info := DevInfo{Cluster: strings.Join(local.URLs(cluster.Nodes), ","), Console: cluster.Nodes[0].URL + "/", Data: cluster.Dir, Kept: d.Dir != ""}
+func (d DevConfig) open(ctx context.Context, cluster *local.Cluster, c *client.Client) (DevInfo, error) {
+	info := DevInfo{Cluster: strings.Join(local.URLs(cluster.Nodes), ","), Console: cluster.Nodes[0].URL + "/", Data: cluster.Dir, Kept: d.Data != ""}
 	for _, node := range cluster.Nodes {
 		info.Nodes = append(info.Nodes, DevNode{node.ID, node.URL, node.FIX, node.PID()})
 	}
@@ -81,14 +92,17 @@ func (d Dev) open(ctx context.Context, cluster *local.Cluster, c *client.Client)
 }
 
 func listMarket(ctx context.Context, c *client.Client, now time.Time) (protocol.Reply, error) {
-	var bodies []protocol.Body
+	return load.Apply(ctx, c, marketBodies(now)...)
+}
+
+func marketBodies(now time.Time) (bodies []protocol.Body) {
 	for _, command := range sample.Market(now) {
 		bodies = append(bodies, command.Body)
 	}
-	return load.Apply(ctx, c, bodies...)
+	return bodies
 }
 
-func (d Dev) trade(ctx context.Context, c *client.Client) {
+func (d DevConfig) trade(ctx context.Context, c *client.Client) {
 	for flow := sample.NewFlow(time.Now()); ; {
 		wait, command := flow.Next()
 		select {
@@ -98,7 +112,7 @@ func (d Dev) trade(ctx context.Context, c *client.Client) {
 		}
 		reply, err := c.Send(ctx, command.Body)
 		if err != nil && ctx.Err() == nil {
-			d.Warn(fmt.Errorf("the sample flow: %w", err))
+			cli.Notef(d.Progress, "the sample flow: %s", err)
 		}
 		flow.Watch(reply.Events)
 	}
@@ -106,7 +120,7 @@ func (d Dev) trade(ctx context.Context, c *client.Client) {
 
 // supervise lets a user kill a node to see what happens: it comes back after a
 // while. One that stops by itself has said why, and ends the run.
-func (d Dev) supervise(ctx context.Context, cluster *local.Cluster) error {
+func (d DevConfig) supervise(ctx context.Context, cluster *local.Cluster) error {
 	const downtime = 5 * time.Second
 	downSince := map[*local.Node]time.Time{}
 	for tick := time.Tick(100 * time.Millisecond); ; {
@@ -122,20 +136,24 @@ func (d Dev) supervise(ctx context.Context, cluster *local.Cluster) error {
 				return failure
 			case downSince[node].IsZero():
 				downSince[node] = time.Now()
-				d.Warn(fmt.Errorf("%w; it starts again in %s", failure, downtime))
+				cli.Notef(d.Progress, "%s; it starts again in %s", failure, downtime)
 			case time.Since(downSince[node]) > downtime:
 				delete(downSince, node)
 				if err := node.Start(); err != nil {
 					return err
 				}
-				d.Warn(fmt.Errorf("%s is back, as process %d", node.ID, node.PID()))
+				cli.Notef(d.Progress, "%s is back, as process %d", node.ID, node.PID())
 			}
 		}
 	}
 }
 
-// Text introduces the cluster. Flag is what other verbs need to reach it, if anything.
-func (i DevInfo) Text(flag string) string {
+// String introduces the cluster.
+func (i DevInfo) String() string {
+	flag := ""
+	if len(i.Nodes) > 0 && i.Nodes[0].URL != "http://"+connect.DevAddresses(connect.DevPort)[0] {
+		flag = " --cluster " + i.Nodes[0].URL
+	}
 	nodes := cli.NewTable("NODE", "URL", "FIX", ">PID")
 	nodes.Indent = "  "
 	for _, node := range i.Nodes {

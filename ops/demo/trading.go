@@ -3,6 +3,7 @@ package demo
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -90,6 +91,45 @@ func (s *show) checkSpreads(ctx context.Context) error {
 	return nil
 }
 
+// failOverInAuction goes on until the leader dies while an auction runs.
+func (s *show) failOverInAuction(ctx context.Context) error {
+	for {
+		err := s.startAuction(ctx)
+		if err == nil {
+			err = s.killLeader(ctx)
+		}
+		if err == nil {
+			err = s.finishAuction(ctx)
+		}
+		if !errors.Is(err, load.ErrLate) {
+			return err
+		}
+		s.step("This machine is busy, and the auction was over before the kill. Once more.")
+		if err := s.startOver(ctx); err != nil {
+			return err
+		}
+	}
+}
+
+// startOver undoes a missed auction: it brings back the node, and any quotes that traded.
+func (s *show) startOver(ctx context.Context) error {
+	if !s.victim.Running() {
+		if err := s.victim.Start(); err != nil {
+			return err
+		}
+	}
+	// The cancel is refused if nothing is left of the order.
+	if _, err := s.client.Send(ctx, &protocol.Cancel{Firm: sample.Broker, ID: auctionedID}); err != nil {
+		return err
+	}
+	quotes := slices.DeleteFunc(marketBodies(s.listed), func(body protocol.Body) bool {
+		quote, ok := body.(*protocol.Quote)
+		return !ok || quote.Symbol != s.series.Call45 && quote.Symbol != s.series.Call50
+	})
+	_, err := load.Apply(ctx, s.client, quotes...)
+	return err
+}
+
 func (s *show) startAuction(ctx context.Context) (err error) {
 	s.step("A customer bids %s for %d January 45/50 call spreads, and asks for an auction.", auctionedLimit, auctionedQty)
 	if s.victim, err = s.cluster.Leader(ctx); err != nil {
@@ -107,7 +147,7 @@ func (s *show) startAuction(ctx context.Context) (err error) {
 	s.Auction = s.started.Auction
 	s.say("Auction %d will run for %s.", s.Auction, s.started.Ends.Sub(s.started.At))
 	for _, offer := range []*protocol.Respond{s.offer(sample.SecondMaker, 40, 112), s.offer(sample.ThirdMaker, 60, 115)} {
-		if _, err := load.Apply(ctx, s.client, offer); err != nil {
+		if err := load.Respond(ctx, s.client, offer); err != nil {
 			return err
 		}
 		s.say("%s offers %d at %s.", offer.Firm, offer.Qty, offer.Price.Value)
@@ -121,14 +161,15 @@ func (s *show) offer(firm string, qty int64, price protocol.Price) *protocol.Res
 
 func (s *show) killLeader(ctx context.Context) error {
 	s.step("The leader, %s, is killed with SIGKILL while the auction runs.", s.victim.ID)
-	s.Killed, s.killedAt = s.victim.ID, time.Now()
+	killed := time.Now()
 	s.victim.Kill()
+	s.Killed, s.deadAt = s.victim.ID, time.Now()
 	offer := s.offer(sample.DPM, 60, 115)
 	reply, err := s.client.Send(ctx, offer)
 	if err != nil {
 		return err
 	}
-	s.Failover = load.Millis(time.Since(s.killedAt))
+	s.Failover = load.Millis(time.Since(killed))
 	leader, err := s.cluster.Leader(ctx)
 	if err != nil {
 		return err
@@ -143,7 +184,7 @@ func (s *show) killLeader(ctx context.Context) error {
 }
 
 func (s *show) finishAuction(ctx context.Context) error {
-	events, err := load.AuctionOutcome(ctx, s.client, s.started, s.killedAt)
+	events, err := load.AuctionOutcome(ctx, s.client, s.started, s.deadAt)
 	if err != nil {
 		return err
 	}

@@ -53,7 +53,7 @@ func TestTheAuditFailsWhateverBreaksAPromise(t *testing.T) {
 		}
 		r := Result{HashesAgree: true, KeptSeq: protocol.Some(c.keptSeq), ClientErrors: c.errors, Recovery: load.Millis(l.longestSilence(start))}
 		r.take(f, start.Add(4*time.Second))
-		r.judge(Drill{MayLose: c.keptSeq > 0}, Options{RTO: cmp.Or(c.rto, time.Minute), RPO: time.Second})
+		r.judge(Drill{MayLose: c.keptSeq > 0}, Config{RTO: cmp.Or(c.rto, time.Minute), RPO: time.Second})
 		if got := strings.Join(r.Problems, "; "); (got == "") != (c.problem == "") || !strings.Contains(got, c.problem) {
 			t.Errorf("%s: got %q, want %q", c.name, got, c.problem)
 		}

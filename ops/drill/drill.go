@@ -3,17 +3,40 @@
 // an operator would use, and then audits every node's journal against what the
 // client was told.
 //
-// To add a drill, write its play and add a row to All.
+// To add a drill, write its play and add a row to all.
 package drill
 
 import (
+	"cmp"
 	"context"
-	"fmt"
+	"io"
+	"runtime"
 	"slices"
 	"strings"
+	"time"
 
+	"github.com/cockroachdb/pebble/v2/vfs"
+
+	"strikebook/internal/cli"
+	"strikebook/internal/history"
+	"strikebook/internal/load"
 	"strikebook/internal/local"
 )
+
+const maxRate = 100_000
+
+// Config holds the arguments and flags of core drill.
+type Config struct {
+	Names   []string // none means all
+	Scratch string   // where scratch directories go
+	Keep    bool     // leaves the directory of a drill that fails
+	From    string   // a backup to rehearse on a copy of; empty for a new exchange
+	Rate    int      // commands a second of load
+	// RTO bounds the time without an acknowledgment. RPO bounds how long before
+	// a disaster the first lost command may have been acknowledged.
+	RTO, RPO time.Duration
+	Progress io.Writer // is told of each drill as it starts, unless it is nil
+}
 
 // Drill is one disaster and the way back from it.
 type Drill struct {
@@ -27,8 +50,11 @@ type Drill struct {
 	play func(*stage, context.Context) error
 }
 
-// All lists the drills, mildest first.
-var All = []Drill{
+// Drills is a list of drills, which prints as a table.
+type Drills []Drill
+
+// all lists the drills, mildest first.
+var all = Drills{
 	{Name: "rolling-restart", About: "each node in turn is stopped and started", play: (*stage).rollingRestart},
 	{Name: "leader-killed", About: "the leader is killed with SIGKILL in mid-auction", play: (*stage).leaderKilled},
 	{Name: "fix-failover", About: "the leader is killed ten times under FIX sessions", play: (*stage).fixFailover},
@@ -44,25 +70,51 @@ var All = []Drill{
 	{Name: "lost-site", About: "all nodes are lost for good; core restore rebuilds from a backup", MayLose: true, play: (*stage).lostSite},
 }
 
-// Pick returns the named drills, or all of them for no names.
-func Pick(names []string) (drills []Drill, err error) {
+// List returns the named drills, or all of them for no names.
+func List(names ...string) (drills Drills, err error) {
 	if len(names) == 0 {
-		return All, nil
+		return slices.Clone(all), nil
 	}
 	for _, name := range names {
-		at := slices.IndexFunc(All, func(d Drill) bool { return d.Name == strings.ToLower(name) })
+		at := slices.IndexFunc(all, func(d Drill) bool { return d.Name == strings.ToLower(name) })
 		if at < 0 {
-			return nil, fmt.Errorf("there is no drill %q; the drills are %s", name, strings.Join(Names(), ", "))
+			return nil, cli.Usagef("there is no drill %q; the drills are:\n%s", name, all)
 		}
-		drills = append(drills, All[at])
+		drills = append(drills, all[at])
 	}
 	return drills, nil
 }
 
-// Names returns the names of all drills.
-func Names() (names []string) {
-	for _, d := range All {
-		names = append(names, d.Name)
+// Run plays drills one after another, on copies of this program, which must be
+// core. A drill that fails is in the report, and is no error.
+func Run(ctx context.Context, cfg Config) (Report, error) {
+	drills, err := List(cfg.Names...)
+	if err = cmp.Or(err, cfg.check()); err != nil {
+		return Report{}, err
 	}
-	return names
+	report := Report{
+		Passed: true, Version: cli.Version(), Platform: runtime.GOOS + "/" + runtime.GOARCH,
+		From: cfg.From, Rate: cfg.Rate, RTO: load.Millis(cfg.RTO), RPO: load.Millis(cfg.RPO),
+	}
+	for _, d := range drills {
+		cli.Notef(cfg.Progress, "%s: %s", d.Name, d.About)
+		result := d.run(ctx, cfg)
+		if ctx.Err() != nil {
+			return Report{}, ctx.Err()
+		}
+		report.Drills, report.Passed = append(report.Drills, result), report.Passed && result.Passed
+	}
+	return report, nil
+}
+
+func (cfg Config) check() error {
+	if cfg.RTO <= 0 || cfg.RPO < 0 || cfg.Rate < 1 || cfg.Rate > maxRate {
+		return cli.Usagef("--rto must be above zero, --rpo at least zero, and --rate from 1 to %d", maxRate)
+	}
+	if cfg.From != "" {
+		if _, err := history.OpenBackup(vfs.Default, cfg.From); err != nil {
+			return cli.Usagef("--from: %w", err)
+		}
+	}
+	return nil
 }

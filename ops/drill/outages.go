@@ -2,6 +2,7 @@ package drill
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -38,6 +39,16 @@ func (s *stage) restart(ctx context.Context, node *local.Node) error {
 }
 
 func (s *stage) leaderKilled(ctx context.Context) error {
+	for range auctionTries {
+		if err := s.killInAuction(ctx); !errors.Is(err, load.ErrLate) {
+			return err
+		}
+		s.result.note("an auction was over before the kill, so another was started")
+	}
+	return fmt.Errorf("this machine is too busy: %d auctions ended before the leader could be killed", auctionTries)
+}
+
+func (s *stage) killInAuction(ctx context.Context) error {
 	leader, err := s.cluster.Leader(ctx)
 	if err != nil {
 		return err
@@ -48,11 +59,12 @@ func (s *stage) leaderKilled(ctx context.Context) error {
 	}
 	s.strike()
 	leader.Kill()
+	dead := time.Now()
 	if err := s.restart(ctx, leader); err != nil {
 		return err
 	}
 	s.mended()
-	events, err := load.AuctionOutcome(ctx, s.client, started, s.struck)
+	events, err := load.AuctionOutcome(ctx, s.client, started, dead)
 	if err != nil {
 		return err
 	}
@@ -73,6 +85,7 @@ const (
 	auctionMaker                 = "ZAM"
 	auctionQty                   = 10
 	auctionOffer  protocol.Price = 110
+	auctionTries                 = 10
 )
 
 func (s *stage) startAuction(ctx context.Context) (started protocol.Event, err error) {
@@ -85,6 +98,7 @@ func (s *stage) startAuction(ctx context.Context) (started protocol.Event, err e
 			MarketMakers: protocol.Some([]string{auctionMaker}), COAInterval: protocol.Some(3 * time.Second),
 		}},
 		&protocol.List{Symbols: []string{low, high}},
+		&protocol.MassCancel{Firm: auctionBroker, Class: auctionClass}, // what a missed auction left
 		&protocol.Complex{
 			Firm: auctionBroker, ID: "drill", Origin: protocol.Customer, Qty: auctionQty, Price: protocol.Some(auctionOffer + 10), COA: true,
 			Legs: []protocol.Leg{{Symbol: low, Side: protocol.Buy, Ratio: 1}, {Symbol: high, Side: protocol.Sell, Ratio: 1}},
@@ -93,7 +107,7 @@ func (s *stage) startAuction(ctx context.Context) (started protocol.Event, err e
 		started, err = load.AuctionStart(reply)
 	}
 	if err == nil {
-		_, err = load.Apply(ctx, s.client, &protocol.Respond{
+		err = load.Respond(ctx, s.client, &protocol.Respond{
 			Firm: auctionMaker, ID: "drill", Auction: started.Auction, Side: protocol.Sell, Qty: auctionQty, Price: protocol.Some(auctionOffer),
 		})
 	}

@@ -1,9 +1,7 @@
 package drill
 
 import (
-	"context"
 	"fmt"
-	"runtime"
 	"strings"
 
 	"strikebook/internal/cli"
@@ -20,23 +18,6 @@ type Report struct {
 	RTO      load.Millis `json:"rto_ms"`
 	RPO      load.Millis `json:"rpo_ms"`
 	Drills   []Result    `json:"drills"`
-}
-
-// RunAll plays drills one after another, and calls starting before each.
-func RunAll(ctx context.Context, drills []Drill, o Options, starting func(Drill)) (Report, error) {
-	report := Report{
-		Passed: true, Version: cli.Version(), Platform: runtime.GOOS + "/" + runtime.GOARCH,
-		From: o.From, Rate: o.Rate, RTO: load.Millis(o.RTO), RPO: load.Millis(o.RPO),
-	}
-	for _, d := range drills {
-		starting(d)
-		result := d.Run(ctx, o)
-		if ctx.Err() != nil {
-			return Report{}, ctx.Err()
-		}
-		report.Drills, report.Passed = append(report.Drills, result), report.Passed && result.Passed
-	}
-	return report, nil
 }
 
 func (r Report) String() string {
@@ -64,8 +45,7 @@ func (r Report) String() string {
 	return fmt.Sprintf("%s\n%s%d of %s passed, with an RTO of %s and an RPO of %s.\n", table, &remarks, passed, cli.Plural(len(r.Drills), "drill"), r.RTO, r.RPO)
 }
 
-// ListText writes drills with what each does.
-func ListText(drills []Drill) string {
+func (drills Drills) String() string {
 	table := cli.NewTable("DRILL", "WHAT HAPPENS")
 	for _, d := range drills {
 		table.Row(d.Name, d.About)

@@ -62,7 +62,7 @@ func (r *Result) take(f *findings, struck time.Time) {
 }
 
 // judge holds the measurements against the promises and the objectives.
-func (r *Result) judge(d Drill, o Options) {
+func (r *Result) judge(d Drill, o Config) {
 	if r.Lost > 0 {
 		r.judgeLoss(d, o)
 	}
@@ -82,7 +82,7 @@ func (r *Result) judge(d Drill, o Options) {
 	}
 }
 
-func (r *Result) judgeLoss(d Drill, o Options) {
+func (r *Result) judgeLoss(d Drill, o Config) {
 	lost := fmt.Sprintf("%s lost, from seq %d", cli.Plural(r.Lost, "acknowledged command"), r.FirstLostSeq)
 	told := slices.ContainsFunc(r.ClientErrors, func(e *protocol.Error) bool { return e.Code == protocol.CodeHistoryLost })
 	switch {

@@ -15,20 +15,9 @@ import (
 	"strikebook/protocol"
 )
 
-// Options say how to run drills, and what they must achieve.
-type Options struct {
-	Scratch string // where scratch directories go
-	Keep    bool   // leaves the directory of a drill that fails
-	From    string // a backup to rehearse on a copy of; empty for a new exchange
-	Rate    int    // commands a second of load
-	// RTO bounds the time without an acknowledgment. RPO bounds how long before
-	// a disaster the first lost command may have been acknowledged.
-	RTO, RPO time.Duration
-}
-
 // A stage is the cluster and load of one drill.
 type stage struct {
-	Options
+	Config
 	cluster *local.Cluster
 	spares  []*local.Node // have addresses that the load knows, and have never run
 	client  *client.Client
@@ -39,22 +28,22 @@ type stage struct {
 	alsoAudit func(dir string) error
 }
 
-// Run plays one drill. Whatever goes wrong is in the result.
-func (d Drill) Run(ctx context.Context, options Options) Result {
+// run plays one drill. Whatever goes wrong is in the result.
+func (d Drill) run(ctx context.Context, cfg Config) Result {
 	result := Result{Drill: d.Name, Started: time.Now().UTC(), Problems: []string{}}
-	cluster, err := local.New(local.Config{Scratch: options.Scratch, Partitionable: d.partitions})
+	cluster, err := local.New(local.Config{Scratch: cfg.Scratch, Partitionable: d.partitions})
 	if err != nil {
 		result.fail("%s", err)
 		return result
 	}
-	s := &stage{Options: options, cluster: cluster, result: &result}
+	s := &stage{Config: cfg, cluster: cluster, result: &result}
 	if err := s.perform(ctx, d); err != nil {
 		result.fail("%s", err)
 	} else {
 		result.Completed = true
-		result.judge(d, options)
+		result.judge(d, cfg)
 	}
-	if len(result.Problems) > 0 && options.Keep {
+	if len(result.Problems) > 0 && cfg.Keep {
 		cluster.Keep()
 		result.fail("its data and logs are in %s", cluster.Dir)
 	}
@@ -114,7 +103,7 @@ func (s *stage) set(ctx context.Context) error {
 }
 
 // strike notes the moment of the harm.
-func (s *stage) strike() { s.struck = time.Now() }
+func (s *stage) strike() { s.struck, s.result.Whole = time.Now(), 0 }
 
 // mended notes the first moment at which three nodes served again.
 func (s *stage) mended() {

@@ -2,7 +2,6 @@ package membership
 
 import (
 	"context"
-	"crypto/tls"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -10,17 +9,32 @@ import (
 	"strings"
 	"time"
 
+	"strikebook/internal/cli"
+	"strikebook/internal/pki"
 	"strikebook/protocol"
 )
 
-// AwaitReady polls one node until it can serve. If ctx ends first, the error
+// ReadyConfig holds the argument and flags of core ready.
+type ReadyConfig struct {
+	URL     string
+	CA      string // a PEM file; empty trusts the system's authorities
+	Timeout time.Duration
+}
+
+// Ready polls one node until it can serve. If time runs out first, the error
 // gives the node's last reason. It uses no client.Client, which needs a token
 // and would go to another node.
-func AwaitReady(ctx context.Context, url string, secure *tls.Config) error {
+func Ready(ctx context.Context, cfg ReadyConfig) error {
+	secure, err := pki.Trusting(cfg.CA)
+	if err != nil {
+		return cli.Usage(err)
+	}
+	ctx, cancel := context.WithTimeout(ctx, cfg.Timeout)
+	defer cancel()
 	caller := &http.Client{Transport: &http.Transport{TLSClientConfig: secure, DisableKeepAlives: true}}
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, strings.TrimRight(url, "/")+"/readyz", nil)
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, strings.TrimRight(cfg.URL, "/")+"/readyz", nil)
 	if err != nil || request.URL.Scheme != "http" && request.URL.Scheme != "https" {
-		return fmt.Errorf("%q is not a node's URL, such as https://localhost:7001", url)
+		return cli.Usagef("%q is not a node's URL, such as https://localhost:7001", cfg.URL)
 	}
 	var reason error
 	for ctx.Err() == nil || reason == nil {
@@ -32,7 +46,7 @@ func AwaitReady(ctx context.Context, url string, secure *tls.Config) error {
 		}
 		time.Sleep(pollInterval)
 	}
-	return fmt.Errorf("%s is not ready: %w", url, reason)
+	return fmt.Errorf("%s is not ready: %w", cfg.URL, reason)
 }
 
 func askReady(caller *http.Client, request *http.Request) error {

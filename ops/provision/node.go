@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"strikebook/internal/connect"
 	"strikebook/internal/gateway"
 	"strikebook/raftfsm"
 )
@@ -24,18 +25,14 @@ type Node struct {
 	port, raftPort int
 }
 
-const (
-	defaultPort    = 7001
-	raftPortOffset = 100
-	fixPortOffset  = 200
-)
+const raftPortOffset = 100
 
 var nodeForm = regexp.MustCompile(`^([A-Za-z0-9][A-Za-z0-9._-]{0,63})=([A-Za-z0-9][A-Za-z0-9._-]{0,252}|\[[0-9A-Fa-f:.]+\])(?::(\d{1,5}))?(?::(\d{1,5}))?$`)
 
-// ParseNodes reads a list of ID=HOST[:PORT[:RAFT_PORT]]. A port that is left
+// parseNodes reads a list of ID=HOST[:PORT[:RAFT_PORT]]. A port that is left
 // out is the first from 7001 that no earlier node has on that host; the Raft
 // port is 100 above it.
-func ParseNodes(specs []string) ([]Node, error) {
+func parseNodes(specs []string) ([]Node, error) {
 	if len(specs) > raftfsm.MaxMembers {
 		return nil, fmt.Errorf("a cluster has at most %d nodes, not %d", raftfsm.MaxMembers, len(specs))
 	}
@@ -57,13 +54,13 @@ func ParseNodes(specs []string) ([]Node, error) {
 	return nodes, nil
 }
 
-// OpenFIX gives each node a FIX port, 200 above its client port.
-func OpenFIX(nodes []Node) error {
+// openFIX gives each node a FIX port, 200 above its client port.
+func openFIX(nodes []Node) error {
 	for i := range nodes {
 		n := &nodes[i]
-		n.FIX = n.address(n.port + fixPortOffset)
+		n.FIX = n.address(n.port + connect.FIXOffset)
 		clashes := func(other Node) bool { return n.FIX == other.Raft || n.FIX == other.address(other.port) }
-		if n.port+fixPortOffset > 65535 || slices.ContainsFunc(nodes, clashes) {
+		if n.port+connect.FIXOffset > 65535 || slices.ContainsFunc(nodes, clashes) {
 			return fmt.Errorf("node %s cannot have %s for FIX; give it another port", n.ID, n.FIX)
 		}
 	}
@@ -72,7 +69,7 @@ func OpenFIX(nodes []Node) error {
 
 // fixSetting is a line of the config file, which is a comment unless FIX is open.
 func (n Node) fixSetting() string {
-	setting := fmt.Sprintf("fix = %q", n.bind(n.port+fixPortOffset))
+	setting := fmt.Sprintf("fix = %q", n.bind(n.port+connect.FIXOffset))
 	if n.FIX == "" {
 		return "# " + setting
 	}
@@ -84,7 +81,7 @@ func parseNode(spec string, taken map[string]bool) (Node, error) {
 	if parts == nil {
 		return Node{}, errors.New("it must be ID=HOST[:PORT[:RAFT_PORT]], such as n1=10.0.0.1")
 	}
-	n := Node{ID: parts[1], Host: strings.ToLower(strings.Trim(parts[2], "[]")), port: defaultPort}
+	n := Node{ID: parts[1], Host: strings.ToLower(strings.Trim(parts[2], "[]")), port: connect.DevPort}
 	if ip := net.ParseIP(n.Host); ip.IsUnspecified() || ip == nil && strings.Contains(n.Host, ":") {
 		return Node{}, errors.New("its host must be one that others can dial")
 	}

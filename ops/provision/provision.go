@@ -16,6 +16,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"strikebook/internal/cli"
 	"strikebook/internal/gateway/access"
 	"strikebook/internal/pki"
 )
@@ -28,36 +29,62 @@ const (
 	caKeyFile       = "private/ca-key.pem"
 )
 
-// Result says what was written.
-type Result struct {
-	Dir   string `json:"dir"`
-	Nodes []Node `json:"nodes"`
+// Config holds the arguments and flags of core init.
+type Config struct {
+	Dir string
+	// Nodes are each ID=HOST[:PORT[:RAFT_PORT]]. None means three on loopback.
+	Nodes []string
+	Add   bool // writes later nodes into a cluster's directory
+	Renew bool // gives nodes new certificates, and leaves their config alone
+	FIX   bool // has each node take FIX sessions
 }
 
-// ConfigFile returns the path of a node's config file.
-func (r Result) ConfigFile(id string) string { return filepath.Join(r.Dir, id, "node.toml") }
+// Run writes a new cluster's directory, or adds to one.
+func Run(cfg Config) (Result, error) {
+	do, advice := found, Result.afterFounding
+	switch {
+	case (cfg.Add || cfg.Renew) && len(cfg.Nodes) == 0:
+		return Result{}, cli.Usagef("name the nodes, each as ID=HOST")
+	case cfg.Add:
+		do, advice = add, Result.afterAdding
+	case cfg.Renew:
+		do, advice = renew, Result.afterRenewing
+	case len(cfg.Nodes) == 0:
+		cfg.Nodes = []string{"n1=127.0.0.1", "n2=127.0.0.1", "n3=127.0.0.1"}
+	}
+	nodes, err := parseNodes(strings.Split(strings.Join(cfg.Nodes, ","), ","))
+	if err == nil && cfg.FIX {
+		err = openFIX(nodes)
+	}
+	if err != nil {
+		return Result{}, cli.Usage(err)
+	}
+	return Result{Dir: cfg.Dir, Nodes: nodes, advice: advice}, do(cfg.Dir, nodes)
+}
+
+func configFile(dir, id string) string { return filepath.Join(dir, id, "node.toml") }
 
 type file struct {
 	name string
 	data []byte
 }
 
-// Found writes a new cluster into dir, which must be empty or missing.
-func Found(dir string, nodes []Node) (Result, error) {
+// found writes a new cluster into dir, which must be empty or missing.
+func found(dir string, nodes []Node) error {
 	if entries, err := os.ReadDir(dir); len(entries) > 0 {
-		return Result{}, fmt.Errorf("%s is not empty, and init never overwrites; choose another --dir, or give --add for a later node", dir)
+		return cli.Usagef("%s is not empty, and init never overwrites; choose another --dir, or give --add for a later node", dir)
 	} else if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return Result{}, err
+		return cli.Usage(err)
 	}
 	authority, err := pki.NewAuthority()
 	if err != nil {
-		return Result{}, err
+		return err
 	}
 	operator := access.Credential{Name: "operator", Roles: []access.Role{access.Operator}, Rate: 1_000_000}
 	token := operator.Issue()
 	credentials, err := access.Format([]access.Credential{operator})
 	if err != nil {
-		return Result{}, err
+		return err
 	}
 	founders := make([]string, len(nodes))
 	for i, n := range nodes {
@@ -65,58 +92,58 @@ func Found(dir string, nodes []Node) (Result, error) {
 	}
 	files, err := nodeFiles(authority, nodes, "# Counts only at the first start.\nbootstrap = ["+strings.Join(founders, ", ")+"]")
 	if err != nil {
-		return Result{}, err
+		return err
 	}
 	if err := errors.Join(os.MkdirAll(dir, 0o700), os.Chmod(dir, 0o700)); err != nil {
-		return Result{}, err
+		return err
 	}
-	return Result{dir, nodes}, write(dir, append(files,
+	return write(dir, append(files,
 		file{caKeyFile, authority.Key}, file{TokenFile, []byte(token + "\n")}, file{CAFile, authority.Cert}, file{CredentialsFile, credentials}))
 }
 
-// Add writes later nodes into the directory of a cluster.
-func Add(dir string, nodes []Node) (Result, error) {
+// add writes later nodes into the directory of a cluster.
+func add(dir string, nodes []Node) error {
 	authority, err := readAuthority(dir)
 	if err != nil {
-		return Result{}, err
+		return err
 	}
 	for _, n := range nodes {
 		if _, err := os.Lstat(filepath.Join(dir, n.ID)); err == nil {
-			return Result{}, fmt.Errorf("%s already has a node %s; a new node needs a new id", dir, n.ID)
+			return cli.Usagef("%s already has a node %s; a new node needs a new id", dir, n.ID)
 		}
 	}
 	files, err := nodeFiles(authority, nodes, "# Starts empty, and waits for \"core member add\" or \"core member replace\".\nwait-to-join = true")
 	if err != nil {
-		return Result{}, err
+		return err
 	}
-	return Result{dir, nodes}, write(dir, files)
+	return write(dir, files)
 }
 
-// Renew gives nodes new certificates and keys, and leaves their config alone.
-func Renew(dir string, nodes []Node) (Result, error) {
+// renew gives nodes new certificates and keys, and leaves their config alone.
+func renew(dir string, nodes []Node) error {
 	authority, err := readAuthority(dir)
 	if err != nil {
-		return Result{}, err
+		return err
 	}
 	var files []file
 	for _, n := range nodes {
-		if _, err := os.Stat(Result{Dir: dir}.ConfigFile(n.ID)); err != nil {
-			return Result{}, fmt.Errorf("%s has no node %s to renew: %w", dir, n.ID, err)
+		if _, err := os.Stat(configFile(dir, n.ID)); err != nil {
+			return cli.Usagef("%s has no node %s to renew: %w", dir, n.ID, err)
 		}
 		pair, err := certificateFiles(authority, n)
 		if err != nil {
-			return Result{}, err
+			return err
 		}
 		files = append(files, pair...)
 	}
-	return Result{dir, nodes}, write(dir, files)
+	return write(dir, files)
 }
 
 func readAuthority(dir string) (pki.Pair, error) {
 	cert, certErr := os.ReadFile(filepath.Join(dir, CAFile))
 	key, keyErr := os.ReadFile(filepath.Join(dir, caKeyFile))
 	if err := errors.Join(certErr, keyErr); err != nil {
-		return pki.Pair{}, fmt.Errorf("%s is not a directory that init wrote: %w", dir, err)
+		return pki.Pair{}, cli.Usagef("%s is not a directory that init wrote: %w", dir, err)
 	}
 	return pki.Pair{Cert: cert, Key: key}, nil
 }

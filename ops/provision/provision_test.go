@@ -14,7 +14,7 @@ import (
 
 func nodesOf(t *testing.T, specs string) []Node {
 	t.Helper()
-	nodes, err := ParseNodes(strings.Fields(specs))
+	nodes, err := parseNodes(strings.Fields(specs))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -35,7 +35,7 @@ func TestPortsThatAreLeftOutDoNotCollideOnAHost(t *testing.T) {
 
 func TestSecretsAreForTheOwnerAndNothingIsForOthers(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "cluster")
-	if _, err := Found(dir, nodesOf(t, "n1=one")); err != nil {
+	if err := found(dir, nodesOf(t, "n1=one")); err != nil {
 		t.Fatal(err)
 	}
 	err := filepath.Walk(dir, func(path string, info fs.FileInfo, err error) error {
@@ -59,11 +59,11 @@ func TestRenewingChangesTheCertificateAndNotTheAuthorityOrTheConfig(t *testing.T
 		data, _ := os.ReadFile(filepath.Join(dir, name))
 		return data
 	}
-	if _, err := Found(dir, nodesOf(t, "n1=one")); err != nil {
+	if err := found(dir, nodesOf(t, "n1=one")); err != nil {
 		t.Fatal(err)
 	}
 	key, authority, config := read("n1/key.pem"), read(CAFile), read("n1/node.toml")
-	if _, err := Renew(dir, nodesOf(t, "n1=10.0.0.9")); err != nil {
+	if err := renew(dir, nodesOf(t, "n1=10.0.0.9")); err != nil {
 		t.Fatal(err)
 	}
 	if bytes.Equal(key, read("n1/key.pem")) || !bytes.Equal(authority, read(CAFile)) || !bytes.Equal(config, read("n1/node.toml")) {

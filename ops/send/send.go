@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"syscall"
 	"time"
 
@@ -18,16 +19,16 @@ import (
 // them as repeats, or else refuses them, which shows that the file has changed.
 const overlap = 64
 
-// Job is one run.
-type Job struct {
-	Client *client.Client
-	File   *protocol.File
-	Name   string // of the file, for messages
+// Config holds the argument and flags of core send.
+type Config struct {
+	File *protocol.File
+	Name string // of the file, for messages
 	// Stream makes the run skip what that stream has already applied. Empty
 	// takes a new stream.
 	Stream   string
-	Events   *cli.EventWriter // nil prints none
-	Progress *cli.Progress
+	Events   io.Writer // nil prints none
+	JSON     bool      // prints them as JSON Lines
+	Progress io.Writer // may be nil
 }
 
 // Summary says what a run did.
@@ -57,24 +58,35 @@ func (s Summary) String() string {
 	return text
 }
 
-// run is the state of a job. Callbacks of the stream change it, and the sending
+// run is the state of one sending. Callbacks of the stream change it, and the sending
 // goroutine looks at it only after a flush.
 type run struct {
-	Job
+	Config
 	Summary
+	client   *client.Client
+	events   *cli.EventWriter // nil if none are printed
+	progress *cli.Progress
 	stream   *client.Stream
 	failure  error // of the first command that failed
 	auctions auctions
 }
 
 // Run sends the file. An error says where it stopped and how to go on.
-func Run(ctx context.Context, job Job) (Summary, error) {
-	r, start := &run{Job: job, auctions: auctions{}}, time.Now()
+func Run(ctx context.Context, c *client.Client, cfg Config) (Summary, error) {
+	if cfg.Events != nil && cli.IsTerminal(cfg.Events) {
+		cfg.Progress = nil // the events show it, and a bar would tear them
+	}
+	r, start := &run{Config: cfg, client: c, auctions: auctions{}}, time.Now()
+	if cfg.Events != nil {
+		r.events = cli.NewEventWriter(cfg.Events, cfg.JSON)
+	}
+	r.progress = cli.NewProgress(cfg.Progress, "sending", int64(cfg.File.Len()))
+	defer r.progress.Done()
 	done, err := r.position(ctx)
 	if err != nil {
 		return Summary{}, err
 	}
-	r.stream = job.Client.NewStream(client.StreamConfig{Name: job.Stream, After: done - min(done, overlap)})
+	r.stream = c.NewStream(client.StreamConfig{Name: cfg.Stream, After: done - min(done, overlap)})
 	err = r.sendAll(ctx, done)
 	r.stream.Close()
 	if err != nil {
@@ -102,7 +114,7 @@ func (r *run) position(ctx context.Context) (done uint64, err error) {
 	if err := probe.Validate(); err != nil {
 		return 0, cli.Usagef("--stream: %w", err)
 	}
-	if done, err = r.Client.StreamPosition(ctx, r.Stream); err == nil && done > numbered {
+	if done, err = r.client.StreamPosition(ctx, r.Stream); err == nil && done > numbered {
 		err = fmt.Errorf("stream %q has applied %s, and %s has only %d; %s", r.Stream, cli.Plural(done, "command"), r.Name, numbered, otherFile)
 	}
 	return done, err
@@ -144,7 +156,7 @@ func (r *run) sendAll(ctx context.Context, done uint64) error {
 
 func (r *run) skip(ctx context.Context, line protocol.Line, compare, last bool) error {
 	r.Skipped++
-	r.Progress.Add(1)
+	r.progress.Add(1)
 	if !compare {
 		return nil
 	}
@@ -186,7 +198,7 @@ func (r *run) sendLater(ctx context.Context, line protocol.Line) error {
 }
 
 func (r *run) show(reply protocol.Reply) {
-	r.Progress.Add(1)
+	r.progress.Add(1)
 	r.Applied++
 	r.Seq = max(r.Seq, reply.Seq)
 	if reply.Rejection() != nil {
@@ -199,18 +211,18 @@ func (r *run) show(reply protocol.Reply) {
 }
 
 func (r *run) print(events []protocol.Event) {
-	if r.Events != nil {
+	if r.events != nil {
 		r.auctions.note(events)
-		_ = r.Events.Write(events...) // an error sticks, and flushEvents reports it
+		_ = r.events.Write(events...) // an error sticks, and flushEvents reports it
 	}
 }
 
 func (r *run) flushEvents() error {
-	if r.Events == nil {
+	if r.events == nil {
 		return nil
 	}
 	// A reader that has seen enough, such as head, is no reason to leave a file half sent.
-	if err := r.Events.Flush(); !errors.Is(err, syscall.EPIPE) {
+	if err := r.events.Flush(); !errors.Is(err, syscall.EPIPE) {
 		return err
 	}
 	return nil

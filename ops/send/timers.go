@@ -48,7 +48,7 @@ func (r *run) sendAfterTimers(ctx context.Context, line protocol.Line) error {
 		}
 		command = command[:0]
 	}
-	for event, err := range r.Client.Events(ctx, client.Feed{From: protocol.Cursor{Seq: r.Seq + 1}, To: reply.Seq - 1}) {
+	for event, err := range r.client.Events(ctx, client.Feed{From: protocol.Cursor{Seq: r.Seq + 1}, To: reply.Seq - 1}) {
 		if err != nil {
 			return err
 		}

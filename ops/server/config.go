@@ -42,7 +42,8 @@ type Config struct {
 
 	// Log, if set, takes the place of LogFormat and LogLevel.
 	Log *slog.Logger
-	// Limits, if set, takes the place of the doors' defaults.
+	// Limits is for this module's tests, and is no promise. If set, it takes the
+	// place of the doors' defaults.
 	Limits gateway.Limits
 }
 
@@ -78,11 +79,6 @@ func (c *Config) Flags(f *pflag.FlagSet) {
 	f.StringVar(&c.LogFormat, "log-format", "text", "text or json")
 	f.StringVar(&c.LogLevel, "log-level", "info", "debug, info, warn or error")
 }
-
-// ConfigError is an error in a Config, or in a file that it names.
-type ConfigError struct{ error }
-
-func (e ConfigError) Unwrap() error { return e.error }
 
 // check finds what is wrong with the config on its face.
 func (c *Config) check() error {

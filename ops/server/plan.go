@@ -14,10 +14,12 @@ import (
 	"github.com/cockroachdb/pebble/v2/vfs"
 
 	"strikebook/client"
+	"strikebook/internal/cli"
 	"strikebook/internal/durable"
 	"strikebook/internal/gateway"
 	"strikebook/internal/gateway/access"
 	"strikebook/internal/pki"
+	"strikebook/journal"
 )
 
 // plan is a Config with its files read and its ports bound: all that can go
@@ -37,7 +39,7 @@ type plan struct {
 func prepare(config Config) (*plan, error) {
 	p := &plan{Config: config}
 	if err := p.read(); err != nil {
-		return nil, ConfigError{err}
+		return nil, cli.Usage(err)
 	}
 	if err := p.bind(); err != nil {
 		closeAll(p.clients, p.peers)
@@ -45,7 +47,7 @@ func prepare(config Config) (*plan, error) {
 	}
 	if err := errors.Join(p.checkFirstStart(), p.settleAddresses()); err != nil {
 		closeAll(p.clients, p.peers, p.firms)
-		return nil, ConfigError{err}
+		return nil, cli.Usage(err)
 	}
 	return p, nil
 }
@@ -73,11 +75,9 @@ func (p *plan) read() (err error) {
 	if err = p.check(); err != nil {
 		return err
 	}
-	names, err := durable.Contents(vfs.Default, p.Data)
-	if err != nil {
-		return fmt.Errorf("--data: %w", err)
+	if err = p.readData(); err != nil {
+		return err
 	}
-	p.firstStart = len(names) == 0
 	if p.log, err = p.logger(); err != nil {
 		return err
 	}
@@ -100,6 +100,22 @@ func (p *plan) read() (err error) {
 	}
 	p.cluster, err = p.joinClient()
 	return err
+}
+
+// readData refuses a directory that is not this node's. One that is damaged or
+// in use is no wrong use, and is left for the journal to report.
+func (p *plan) readData() error {
+	names, err := durable.Contents(vfs.Default, p.Data)
+	if err != nil {
+		return fmt.Errorf("--data: %w", err)
+	}
+	p.firstStart = len(names) == 0
+	id, err := journal.ReadIdentity(vfs.Default, p.Data)
+	if errors.Is(err, journal.ErrNotDataDir) || id.Node != "" && id.Node != p.ID {
+		store := journal.Config{Dir: p.Data, Node: p.ID}
+		return store.Check()
+	}
+	return nil
 }
 
 func hostOf(address string) string {

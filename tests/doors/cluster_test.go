@@ -88,10 +88,10 @@ type secure struct {
 func startSecure(t testing.TB, size int, limits gateway.Limits) *secure {
 	t.Helper()
 	s := &secure{t: t, dir: filepath.Join(t.TempDir(), "cluster"), tls: &tls.Config{RootCAs: x509.NewCertPool()}}
-	written := testaid.Must(provision.Found(s.dir, testaid.Must(provision.ParseNodes(freeSpecs(t)[:size]))))
+	written := testaid.Must(provision.Run(provision.Config{Dir: s.dir, Nodes: freeSpecs(t)[:size]}))
 	s.tls.RootCAs.AppendCertsFromPEM(testaid.Must(os.ReadFile(s.path(provision.CAFile))))
 	for _, node := range written.Nodes {
-		config := readConfig(written.ConfigFile(node.ID))
+		config := readConfig(s.path(node.ID + "/node.toml"))
 		config.Limits, config.MaxConnections, config.ElectionTimeout = limits, 0, 3*time.Second
 		s.nodes = append(s.nodes, start(t, config))
 	}

@@ -36,7 +36,7 @@ func TestEveryDrillPasses(t *testing.T) {
 	// A drill mostly waits, so more of them run at once than there are cores.
 	var lanes sync.WaitGroup
 	room := make(chan struct{}, 3)
-	for _, d := range drill.All {
+	for _, d := range testaid.Must(drill.List()) {
 		room <- struct{}{}
 		lanes.Go(func() {
 			defer func() { <-room }()

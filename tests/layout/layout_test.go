@@ -16,17 +16,17 @@ const root = "../.."
 // rows is the architecture's table. A package may import from its own row and
 // those above. A name stands for that package and all below it.
 var rows = [][]string{
-	{"internal/frame", "internal/durable", "internal/pack", "internal/textfile", "internal/tomlfile", "internal/testaid"},
+	{"internal/frame", "internal/durable", "internal/pack", "internal/textfile", "internal/tomlfile", "internal/pki", "internal/testaid"},
 	{"protocol"},
 	{"internal/visible", "internal/admin", "internal/cli", "internal/explain", "internal/flow", "internal/sample"},
 	{"matching"},
 	{"state", "internal/sessions"},
 	{"journal", "snapshots"},
-	{"internal/history"},
+	{"internal/history", "internal/archive"},
 	{"raftfsm", "internal/peer", "internal/sim"},
-	{"internal/wire", "client", "internal/connect"},
+	{"internal/wire", "client"},
 	{"internal/incident", "internal/gateway"},
-	{"internal/local", "internal/load", "internal/pki"},
+	{"internal/connect", "internal/local", "internal/load"},
 	{"ops"},
 	{"cmd", "examples", "tests"},
 }

@@ -3,8 +3,6 @@ package storage
 import (
 	"context"
 	"encoding/json"
-	"errors"
-	"log/slog"
 	"net/http"
 	"path/filepath"
 	"slices"
@@ -63,14 +61,15 @@ func (s site) trade(f *flow.Flow, commands int) (seq uint64) {
 
 // follow keeps a backup in dir until the result is called.
 func (s site) follow(dir string) (stop func()) {
-	w, err := backup.Open(nil, dir)
-	testaid.Check(s.t, err)
 	c, done := s.Client(), make(chan error)
 	ctx, cancel := context.WithCancel(s.t.Context())
-	go func() { done <- w.Follow(ctx, c, slog.New(slog.DiscardHandler)) }()
+	go func() {
+		_, err := backup.Run(ctx, c, backup.Config{To: dir, Follow: true})
+		done <- err
+	}()
 	return func() {
 		cancel()
-		testaid.Check(s.t, errors.Join(<-done, w.Close()))
+		testaid.Check(s.t, <-done)
 		c.Close()
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/hashicorp/raft"
 
+	"strikebook/internal/archive"
 	"strikebook/internal/history"
 	"strikebook/internal/history/historytest"
 	"strikebook/internal/testaid"
@@ -149,7 +150,7 @@ func (tr *truth) upTo(t *testing.T, index uint64) *vfs.MemFS {
 }
 
 func backUp(disk vfs.FS, src history.Source) error {
-	w, err := backup.Open(disk, backupDir)
+	w, err := archive.Open(disk, backupDir)
 	if err != nil {
 		return err
 	}
@@ -164,10 +165,6 @@ func (tr *truth) backUpTo(t *testing.T, disk vfs.FS, index uint64) {
 }
 
 func restore(disk vfs.FS, at string) error {
-	cfg := backup.RestoreConfig{FS: disk, From: backupDir, Dir: dataDir}
-	if err := cfg.At.Set(at); err != nil {
-		return err
-	}
-	_, err := backup.Restore(context.Background(), cfg)
+	_, err := backup.Restore(context.Background(), backup.RestoreConfig{FS: disk, From: backupDir, Data: dataDir, At: at})
 	return err
 }

@@ -193,7 +193,7 @@ func recovering(t *testing.T, tr *truth) task {
 		return nil
 	}))
 	rebuild := func(disk vfs.FS) error {
-		_, err := backup.Recover(context.Background(), backup.RecoverConfig{FS: disk, Dir: dataDir})
+		_, err := backup.Recover(context.Background(), backup.RecoverConfig{FS: disk, Data: dataDir})
 		return err
 	}
 	return task{

@@ -1,4 +1,6 @@
-package backup
+// Package archive writes backups: it adds to a directory what a source of history
+// has and the directory lacks. Package history reads them.
+package archive
 
 import (
 	"cmp"
@@ -11,27 +13,12 @@ import (
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 
+	"strikebook/internal/cli"
 	"strikebook/internal/durable"
 	"strikebook/internal/history"
 	"strikebook/journal"
-	"strikebook/protocol"
 	"strikebook/snapshots"
 )
-
-// Result says what a backup holds.
-type Result struct {
-	Dir       string        `json:"dir"`
-	Cluster   string        `json:"cluster"`
-	Epoch     uint64        `json:"epoch"`
-	FirstSeq  uint64        `json:"first_seq"`
-	Seq       uint64        `json:"seq"`
-	Time      protocol.Time `json:"time"`
-	Hash      string        `json:"hash"`
-	Snapshots int           `json:"snapshots"`
-	Bytes     int64         `json:"bytes"`
-	// Added counts the commands that this writer has copied.
-	Added uint64 `json:"added"`
-}
 
 // Writer adds to one backup directory, which it holds locked.
 //
@@ -45,7 +32,7 @@ type Writer struct {
 	Progress func(seq uint64)
 }
 
-// targetError marks a fault of the backup's own directory, which no other node can cure.
+// targetError marks a fault of the backup's own directory.
 type targetError struct{ error }
 
 func (e targetError) Unwrap() error { return e.error }
@@ -75,7 +62,7 @@ func (w *Writer) readManifest() error {
 	b := &w.backup
 	names, err := durable.Contents(b.FS, b.Dir)
 	if err != nil {
-		return err
+		return cli.Usage(err)
 	}
 	segments, _ := durable.Contents(b.FS, b.FS.PathJoin(b.Dir, history.SegmentsDir))
 	if slices.Contains(names, history.ManifestName) || len(segments) > 0 {
@@ -84,7 +71,7 @@ func (w *Writer) readManifest() error {
 	}
 	for _, name := range names {
 		if !slices.Contains(w.subdirs(), b.FS.PathJoin(b.Dir, name)) {
-			return fmt.Errorf("%s is not a backup, and is not empty (it holds %q); name a backup of this cluster, or a new directory", b.Dir, name)
+			return cli.Usagef("%s is not a backup, and is not empty (it holds %q); name a backup of this cluster, or a new directory", b.Dir, name)
 		}
 	}
 	return nil
@@ -188,7 +175,7 @@ func (w *Writer) copySnapshots(src history.Source, d history.Description) error 
 			continue
 		}
 		f, err := w.copySnapshot(src, s.Position)
-		if errors.Is(err, fs.ErrNotExist) && !isTarget(err) {
+		if errors.Is(err, fs.ErrNotExist) && !IsOwnFault(err) {
 			continue // the node has replaced it with a newer one
 		} else if err != nil {
 			return err
@@ -223,22 +210,15 @@ func (w *Writer) copySnapshot(src history.Source, at journal.Position) (history.
 	return to.commit(path, history.File{End: at})
 }
 
-func isTarget(err error) bool {
+// IsOwnFault reports whether err comes from the backup's own directory, so that
+// no other node can cure it.
+func IsOwnFault(err error) bool {
 	_, is := errors.AsType[targetError](err)
 	return is
 }
 
-// Result says what the backup holds.
-func (w *Writer) Result() Result {
-	b := &w.backup
-	head := b.Head()
-	r := Result{
-		Dir: b.Dir, Cluster: b.Cluster, Epoch: max(head.Epoch, 1),
-		FirstSeq: b.Base.Seq + 1, Seq: head.Seq, Time: head.Time, Hash: head.Hash.String(),
-		Snapshots: len(b.Snapshots), Added: head.Seq - max(w.openedAt, b.Base.Seq),
-	}
-	for _, f := range slices.Concat(b.Segments, b.Snapshots) {
-		r.Bytes += f.Bytes
-	}
-	return r
-}
+// Held returns the backup as it stands.
+func (w *Writer) Held() *history.Backup { return &w.backup }
+
+// Added counts the commands that this writer has copied.
+func (w *Writer) Added() uint64 { return w.backup.Head().Seq - max(w.openedAt, w.backup.Base.Seq) }
