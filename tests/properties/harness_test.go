@@ -23,6 +23,8 @@ func TestMain(m *testing.M) {
 			panic(err)
 		}
 	}
+	// The checkers make much garbage and keep little, so the default would collect all the time.
+	debug.SetGCPercent(800)
 	os.Exit(m.Run())
 }
 
