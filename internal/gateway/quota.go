@@ -63,3 +63,25 @@ func (q *Quota) Used() int {
 	defer q.mu.Unlock()
 	return q.used
 }
+
+// A Tab is what one request has taken of a quota, a piece at a time.
+type Tab struct {
+	quota  *Quota
+	caller *access.Caller
+	held   int
+}
+
+// Tab opens an empty tab, which the caller must close.
+func (q *Quota) Tab(caller *access.Caller) *Tab { return &Tab{quota: q, caller: caller} }
+
+// Take holds n more.
+func (t *Tab) Take(n int) error {
+	err := t.quota.Take(t.caller, n)
+	if err == nil {
+		t.held += n
+	}
+	return err
+}
+
+// Close gives all of it back.
+func (t *Tab) Close() { t.quota.Give(t.caller, t.held) }

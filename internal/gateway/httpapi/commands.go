@@ -2,28 +2,20 @@ package httpapi
 
 import (
 	"fmt"
-	"io"
 	"net/http"
-	"strings"
 
 	"strikebook/internal/gateway"
-	"strikebook/internal/gateway/wiredoor"
 	"strikebook/internal/visible"
 	"strikebook/internal/wire"
 	"strikebook/protocol"
 )
 
+// postCommands is a command's way through this door: read and checked, proposed
+// to the node, and answered through the caller's filter.
 func (a *API) postCommands(w http.ResponseWriter, r *request) error {
-	held := 0
-	defer func() { a.Memory.Give(r.caller, held) }()
-	take := func(bytes int) error {
-		err := a.Memory.Take(r.caller, bytes)
-		if err == nil {
-			held += bytes
-		}
-		return err
-	}
-	commands, array, err := a.readCommands(r, take)
+	memory := a.Memory.Tab(r.caller)
+	defer memory.Close()
+	commands, array, err := readCommands(r, memory.Take)
 	if err != nil {
 		return err
 	}
@@ -53,7 +45,7 @@ func (a *API) postCommands(w http.ResponseWriter, r *request) error {
 }
 
 // readCommands gives all of the body's commands, checked and paid for, or none.
-func (a *API) readCommands(r *request, take func(bytes int) error) (commands []protocol.Command, array bool, err error) {
+func readCommands(r *request, take func(bytes int) error) (commands []protocol.Command, array bool, err error) {
 	const leastBytes = 100                    // of a typical command
 	if err := r.caller.Spend(0); err != nil { // a debtor's body is not worth reading
 		return nil, false, err
@@ -103,28 +95,4 @@ func appendReplies(viewer visible.Viewer, replies []protocol.Reply, array bool) 
 		body, separator = replies[i].AppendJSON(append(body, separator)), ','
 	}
 	return append(body, ']')
-}
-
-// upgrade hands the connection to the binary door.
-func (a *API) upgrade(w http.ResponseWriter, r *request) error {
-	if !strings.EqualFold(r.Header.Get("Upgrade"), wire.Protocol) || r.Method != http.MethodGet {
-		return unreadablef(`this route needs the headers "Connection: Upgrade" and "Upgrade: %s"`, wire.Protocol)
-	}
-	if err := a.checkSeen(r); err != nil {
-		return err
-	}
-	conn, buffered, err := http.NewResponseController(w).Hijack()
-	if err != nil {
-		return err
-	}
-	defer conn.Close()
-	_, err = fmt.Fprintf(a.Timed(conn, conn.SetWriteDeadline),
-		"HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: %s\r\n%s: %s\r\n\r\n", wire.Protocol, wire.HeaderNode, a.ID)
-	if err == nil {
-		// Past what it has buffered, the server's reader would end the request's
-		// context at the first deadline or half-close.
-		ahead := io.LimitReader(buffered, int64(buffered.Reader.Buffered()))
-		wiredoor.Serve(r.Context(), a.Gateway, r.caller, conn, io.MultiReader(ahead, conn))
-	}
-	return nil
 }
