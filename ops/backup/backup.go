@@ -232,5 +232,5 @@ func pause(ctx context.Context) bool {
 func note(ctx context.Context, c *client.Client) {
 	ctx, cancel := context.WithTimeout(ctx, time.Second)
 	defer cancel()
-	_ = c.Do(ctx, http.MethodPost, "/v1/backup", nil, nil)
+	_ = c.Do(ctx, http.MethodPost, "/v1/backup-done", nil, nil)
 }

@@ -22,7 +22,8 @@ func (a *API) getHistory(w http.ResponseWriter, r *request) error {
 	return nil
 }
 
-func (a *API) postBackup(w http.ResponseWriter, _ *request) error {
+// postBackupDone makes no backup. It only sets the clock of the metric of their age.
+func (a *API) postBackupDone(w http.ResponseWriter, _ *request) error {
 	a.Node.NoteBackup()
 	return a.writeJSON(w, health{true})
 }

@@ -50,7 +50,7 @@ var routes = []route{
 	{"GET /v1/whoami", callers, brief, "", (*API).getWhoami},
 	{"POST /v1/snapshot", operators, lasting, "", (*API).postSnapshot},
 	{"GET /v1/history", operators, lasting, "part first last cluster", (*API).getHistory},
-	{"POST /v1/backup", operators, brief, "", (*API).postBackup},
+	{"POST /v1/backup-done", operators, brief, "", (*API).postBackupDone},
 	{"POST /v1/prune", operators, lasting, "", (*API).postPrune},
 	{"POST /v1/members", operators, brief, "", (*API).postMember},
 	{"DELETE /v1/members/{id}", operators, brief, "", (*API).deleteMember},
