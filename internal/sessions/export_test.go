@@ -1,6 +1,9 @@
 package sessions
 
-import "slices"
+import (
+	"maps"
+	"slices"
+)
 
 // The limits, and the orders that a table follows, for tests that drive it through a machine.
 const (
@@ -13,6 +16,5 @@ const (
 )
 
 func (t *Table) LiveOrders(firm string) []*Order {
-	firms := t.Capture().Firms
-	return firms[slices.IndexFunc(firms, func(f savedFirm) bool { return f.Name == firm })].Live
+	return slices.Collect(maps.Values(t.firms[firm].live))
 }

@@ -40,10 +40,12 @@ func (a *API) deleteMember(w http.ResponseWriter, r *request) error {
 	return a.changed(w, r, a.Node.RemoveMember(r.Context(), id), "member removed", "member", id)
 }
 
+type successor struct {
+	ID string `json:"id"` // empty for the member that is furthest on
+}
+
 func (a *API) postLeader(w http.ResponseWriter, r *request) error {
-	var to struct {
-		ID string `json:"id"` // empty for the member that is furthest on
-	}
+	var to successor
 	if err := r.readJSON(&to); err != nil {
 		return err
 	}
