@@ -26,12 +26,14 @@ type caller struct {
 	tls    *tls.Config
 	http   *http.Client
 	header http.Header
+	// checked, unless nil, gathers which of the document's answers have been seen.
+	checked map[string]bool
 }
 
 func newCaller(t testing.TB, url string, secure *tls.Config) caller {
 	transport := &http.Transport{TLSClientConfig: secure, MaxIdleConnsPerHost: 256}
 	t.Cleanup(transport.CloseIdleConnections)
-	return caller{t, url, secure, &http.Client{Transport: transport, Timeout: testaid.Patience}, http.Header{}}
+	return caller{t, url, secure, &http.Client{Transport: transport, Timeout: testaid.Patience}, http.Header{}, nil}
 }
 
 func (c caller) with(name, value string) caller {

@@ -36,6 +36,10 @@ func order(firm, id, side, price string) string {
 
 func array(items ...string) string { return "[" + strings.Join(items, ",") + "]" }
 
+// patientElection keeps a busy machine from causing an election. The first one
+// does not wait for it.
+const patientElection = 10 * time.Second
+
 // patient are the real limits on size, with time limits that no load can trip.
 func patient() gateway.Limits {
 	limits := gateway.DefaultLimits
@@ -60,7 +64,7 @@ func start(t testing.TB, config server.Config) *server.Server {
 
 func aloneConfig(t testing.TB) server.Config {
 	return server.Config{ID: "n1", Data: filepath.Join(t.TempDir(), "n1"), Listen: "127.0.0.1:0", Raft: "127.0.0.1:0",
-		Bootstrap: []string{"n1"}, Limits: patient()}
+		Bootstrap: []string{"n1"}, Limits: patient(), ElectionTimeout: patientElection}
 }
 
 // alone starts one node with no credentials, and lists the market at seq 1 and 2.
@@ -92,7 +96,7 @@ func startSecure(t testing.TB, size int, limits gateway.Limits) *secure {
 	s.tls.RootCAs.AppendCertsFromPEM(testaid.Must(os.ReadFile(s.path(provision.CAFile))))
 	for _, node := range written.Nodes {
 		config := readConfig(s.path(node.ID + "/node.toml"))
-		config.Limits, config.MaxConnections, config.ElectionTimeout = limits, 0, 3*time.Second
+		config.Limits, config.MaxConnections, config.ElectionTimeout = limits, 0, patientElection
 		s.nodes = append(s.nodes, start(t, config))
 	}
 	for _, node := range s.nodes {

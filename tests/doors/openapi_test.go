@@ -1,8 +1,13 @@
 package doors
 
 import (
+	"context"
+	"encoding/json"
+	"fmt"
 	"io"
 	"net/http"
+	"regexp"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -12,6 +17,7 @@ import (
 	"github.com/getkin/kin-openapi/routers"
 	"github.com/getkin/kin-openapi/routers/legacy"
 
+	"strikebook/internal/history"
 	"strikebook/internal/testaid"
 )
 
@@ -42,19 +48,29 @@ func (c caller) checkContract(r *http.Request, a answer) {
 	const maxBytes = 64 << 10 // the validator is slow, and a long body says nothing new
 	contract.once.Do(c.loadContract)
 	route, params, err := contract.router.FindRoute(r)
-	if err != nil || len(a.body) > maxBytes || r.ContentLength > maxBytes || strings.HasPrefix(a.header.Get("Content-Type"), "text/") {
+	if err != nil || len(a.body) > maxBytes && route.Path != "/openapi.json" && route.Path != "/metrics" || r.ContentLength > maxBytes {
 		return
 	}
-	input := &openapi3filter.RequestValidationInput{Request: r, PathParams: params, Route: route,
-		Options: &openapi3filter.Options{AuthenticationFunc: openapi3filter.NoopAuthenticationFunc, SkipSettingDefaults: true}}
-	if a.status == http.StatusOK {
+	mediaType, _, _ := strings.Cut(a.header.Get("Content-Type"), ";")
+	options := &openapi3filter.Options{AuthenticationFunc: openapi3filter.NoopAuthenticationFunc, SkipSettingDefaults: true,
+		ExcludeResponseBody: mediaType != "application/json"}
+	input := &openapi3filter.RequestValidationInput{Request: r, PathParams: params, Route: route, Options: options}
+	status := "default"
+	if a.status < http.StatusBadRequest {
+		status = strconv.Itoa(a.status)
 		if err := openapi3filter.ValidateRequest(r.Context(), input); err != nil {
 			c.t.Errorf("%s: the node took what the document does not allow: %.300v", a.what, err)
 		}
 	}
-	output := &openapi3filter.ResponseValidationInput{RequestValidationInput: input, Status: a.status, Header: a.header}
+	if documented := route.Operation.Responses.Value(status); documented == nil || mediaType != "" && documented.Value.Content[mediaType] == nil {
+		c.t.Errorf("%s: the document has no answer %d of type %q", a.what, a.status, mediaType)
+	}
+	output := &openapi3filter.ResponseValidationInput{RequestValidationInput: input, Status: a.status, Header: a.header, Options: options}
 	if err := openapi3filter.ValidateResponse(r.Context(), output.SetBodyBytes([]byte(a.body))); err != nil {
 		c.t.Errorf("%s: the answer is not as documented: %.300v\n%s", a.what, err, a.body)
+	}
+	if c.checked != nil {
+		c.checked[route.Method+" "+route.Path+" "+status] = true
 	}
 }
 
@@ -89,9 +105,65 @@ var everyCommand = []string{
 	`{"type":"open"}`,
 }
 
-func TestTheOpenAPIDocumentDescribesEveryCommandAndView(t *testing.T) {
+func TestEveryAnswerThatTheOpenAPIDocumentListsIsGivenAsDescribed(t *testing.T) {
 	t.Parallel()
 	_, c := alone(t)
+	c.checked = map[string]bool{}
+	tradeADay(t, c)
+	c.connect()
+	c.get("/v1/events?from=1&to=2").want(http.StatusOK, "event: end")
+	c.get("/v1/auctions/1/report").want(http.StatusOK, "<html")
+	for _, path := range []string{"/readyz", "/metrics", "/openapi.json"} {
+		c.get(path).want(http.StatusOK)
+	}
+	backUpAndPrune(c)
+	foreign := c.with("Origin", "null") // which every route refuses
+	for path, item := range contract.doc.Paths.Map() {
+		for method := range item.Operations() {
+			foreign.do(method, instanceOf(path), "").want(http.StatusForbidden)
+		}
+	}
+	handOver(t, c)
+
+	for path, item := range contract.doc.Paths.Map() {
+		for method, operation := range item.Operations() {
+			for status := range operation.Responses.Map() {
+				if answer := method + " " + path + " " + status; !c.checked[answer] {
+					t.Errorf("this test never checks %s", answer)
+				}
+			}
+		}
+	}
+}
+
+// instanceOf fills in the parameters of a path.
+func instanceOf(path string) string { return regexp.MustCompile(`\{\w+\}`).ReplaceAllString(path, "1") }
+
+func backUpAndPrune(c caller) {
+	c.post("/v1/snapshot", "").want(http.StatusOK, `"node":"n1"`)
+	held, err := history.Remote(c.t.Context(), "", func(_ context.Context, query []byte) (io.ReadCloser, error) {
+		return io.NopCloser(strings.NewReader(c.get("/v1/history?" + string(query)).want(http.StatusOK).body)), nil
+	}).Describe()
+	testaid.Check(c.t, err)
+	c.post("/v1/backup-done", "").want(http.StatusOK)
+	prune, err := json.Marshal(history.PruneRequest{Backup: history.Window{Cluster: held.Cluster, Head: held.Head, Last: held.Head.Index}, ThroughSeq: held.Head.Seq})
+	testaid.Check(c.t, err)
+	c.post("/v1/prune", string(prune)).want(http.StatusOK, `"first_seq":`)
+}
+
+// handOver has a second node take the cluster over.
+func handOver(t *testing.T, c caller) {
+	config := aloneConfig(t)
+	config.ID, config.Bootstrap, config.WaitToJoin = "n2", nil, true
+	heir := start(t, config)
+	c.post("/v1/members", fmt.Sprintf(`{"id":"n2","address":%q}`, heir.RaftAddress())).want(http.StatusOK)
+	testaid.Eventually(t, "n2 leads", func() bool { return c.post("/v1/leader", `{"id":"n2"}`).status == http.StatusOK })
+	c.url = heir.URL()
+	testaid.Eventually(t, "n1 is removed", func() bool { return c.do(http.MethodDelete, "/v1/members/n1", "").status == http.StatusOK })
+}
+
+// tradeADay sends every type of command, and reads every view after each.
+func tradeADay(t *testing.T, c caller) {
 	var seen strings.Builder
 	for _, command := range everyCommand {
 		seen.WriteString(command + c.post("/v1/commands", command).want(http.StatusOK).body)
@@ -105,7 +177,6 @@ func TestTheOpenAPIDocumentDescribesEveryCommandAndView(t *testing.T) {
 			}
 		}
 	}
-	c.post("/v1/snapshot", "").want(http.StatusOK, `"node":"n1"`)
 
 	// The checks above mean little unless the day had something in it.
 	day := answer{t: t, what: "the day", status: http.StatusOK, body: seen.String()}

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -27,7 +26,7 @@ func TestEachRouteAsksForItsCredential(t *testing.T) {
 	public := []string{"/healthz", "/readyz", "/metrics", "/openapi.json"}
 	for path, item := range contract.doc.Paths.Map() {
 		for method, operation := range item.Operations() {
-			target := regexp.MustCompile(`\{\w+\}`).ReplaceAllString(path, "1")
+			target := instanceOf(path)
 			if slices.Contains(public, path) {
 				stranger.do(method, target, "").want(http.StatusOK).lacks("ACME", "acme")
 				continue

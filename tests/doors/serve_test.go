@@ -30,7 +30,7 @@ type served struct {
 
 func serve(t *testing.T, args ...string) *served {
 	t.Helper()
-	s := &served{Cmd: exec.Command(testaid.Program(t, "core"), append([]string{"serve", "--json"}, args...)...), log: filepath.Join(t.TempDir(), "log")}
+	s := &served{Cmd: exec.Command(testaid.Program(t, "core"), append([]string{"serve", "--json", "--election-timeout=3s"}, args...)...), log: filepath.Join(t.TempDir(), "log")}
 	log := testaid.Must(os.Create(s.log))
 	defer log.Close()
 	s.Stderr = log

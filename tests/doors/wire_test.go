@@ -38,6 +38,7 @@ func (c caller) connect() *session {
 	if response.StatusCode != http.StatusSwitchingProtocols {
 		c.t.Fatalf("upgrading: %s\n%s", response.Status, testaid.Must(io.ReadAll(response.Body)))
 	}
+	c.checkContract(c.upgrading().request(http.MethodGet, wire.Path, ""), answer{c.t, "upgrading", response.StatusCode, response.Header, ""})
 	return &session{t: c.t, conn: conn, frames: wire.NewReader(in, wire.MaxReplyBytes)}
 }
 
