@@ -43,7 +43,7 @@ func startExchange(t *testing.T) *exchange {
 	x.Cluster = testaid.Must(local.New(local.Config{Program: testaid.Program(t, "core"), Scratch: t.TempDir()}))
 	t.Cleanup(func() { x.Close() })
 	for _, n := range x.Nodes {
-		testaid.Must(0, n.Start(local.Bootstrap(x.Nodes), "--credentials", credentials))
+		testaid.Must(0, n.Start(local.Bootstrap(x.Nodes), "--credentials", credentials, "--election-timeout=10s"))
 	}
 	x.client = testaid.Must(client.New(client.Config{URLs: local.URLs(x.Nodes), Token: x.operator, Timeout: testaid.Patience}))
 	t.Cleanup(x.client.Close)

@@ -3,6 +3,7 @@ package fix
 import (
 	"bufio"
 	"context"
+	"crypto/sha256"
 	"fmt"
 	"io"
 	"log/slog"
@@ -32,6 +33,7 @@ func TestTheExampleClientTradesASpread(t *testing.T) {
 const cppSettings = `[DEFAULT]
 ConnectionType=initiator
 ReconnectInterval=1
+LogonTimeout=90
 [SESSION]
 BeginString=FIX.4.4
 SenderCompID=BRK
@@ -51,11 +53,7 @@ func TestQuickFIXCppTradesASpreadAndMissesNoFillAfterARefusedLogon(t *testing.T)
 		t.Skip("this needs g++ and the QuickFIX C++ library; on Debian: apt-get install g++ libquickfix-dev")
 	}
 	v, _ := startNode(t)
-	dir := t.TempDir()
-	program, settings := filepath.Join(dir, "initiator"), filepath.Join(dir, "settings")
-	if out, err := exec.Command("g++", "-std=c++14", "-w", "-o", program, "testdata/initiator.cpp", "-lquickfix", "-pthread").CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, out)
-	}
+	program, settings := buildCpp(t), filepath.Join(t.TempDir(), "settings")
 	front, err := net.Listen("tcp", "127.0.0.1:0")
 	testaid.Check(t, err)
 	defer front.Close()
@@ -85,6 +83,22 @@ func TestQuickFIXCppTradesASpreadAndMissesNoFillAfterARefusedLogon(t *testing.T)
 	relayNext(t, front, startOutsider(t))
 	relayNext(t, front, v.fix)
 	expect("logon", "150=F|442=3|34=3|32=3|31=1.10|39=2", "442=2|55=$C45|54=1|14=3", "442=2|55=$C50|54=2|14=3")
+}
+
+// buildCpp keeps the program beside core, since compiling it takes longer than
+// all of the other tests.
+func buildCpp(t *testing.T) string {
+	const source = "testdata/initiator.cpp"
+	program := fmt.Sprintf("%s-initiator-%.6x", testaid.Program(t, "core"), sha256.Sum256(testaid.Must(os.ReadFile(source))))
+	if _, err := os.Stat(program); err == nil {
+		return program
+	}
+	fresh := fmt.Sprint(program, ".", os.Getpid())
+	if out, err := exec.Command("g++", "-std=c++14", "-w", "-o", fresh, source, "-lquickfix", "-pthread").CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, out)
+	}
+	testaid.Check(t, os.Rename(fresh, program))
+	return program
 }
 
 // relayNext joins the next connection to a node. It passes on a close by the

@@ -1,10 +1,12 @@
 package fix
 
 import (
+	"context"
 	"fmt"
 	"path/filepath"
 	"slices"
 	"testing"
+	"time"
 
 	"strikebook/client"
 	"strikebook/internal/local"
@@ -65,6 +67,12 @@ func TestAFrozenNodeCannotSpeakForASessionThatHasMoved(t *testing.T) {
 	old.expect("150=0")
 
 	nodes[1].Freeze()
+	testaid.Eventually(t, "the signal has stopped every thread", func() bool {
+		ctx, cancel := context.WithTimeout(t.Context(), 500*time.Millisecond)
+		defer cancel()
+		_, err := nodes[1].Status(ctx)
+		return err != nil
+	})
 	old.send("35=D|11=stuck|" + restingBuy)
 	waiting := v.peerAt(nodes[1].FIX, "BRK")
 	waiting.send(logon + "|141=Y")
@@ -103,7 +111,7 @@ func TestCancelOnDisconnectWorksWhenTheNodeDies(t *testing.T) {
 }
 
 func TestAPartitionedNodeDropsItsSessionsAndSaysSoAtLogon(t *testing.T) {
-	v, cluster := startCluster(t, local.Config{Partitionable: true})
+	v, cluster := startCluster(t, local.Config{Partitionable: true, Flags: []string{"--election-timeout=1s"}}) // which the test must wait out
 	nodes := roles(t, cluster)
 	p := v.peerAt(nodes[0].FIX, "BRK").logOn("|9001=Y")
 	p.send("35=D|11=a|" + restingBuy)

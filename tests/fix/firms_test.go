@@ -20,6 +20,7 @@ type engine struct {
 	*testing.T
 	*initiator.Session
 	inbox chan initiator.Message
+	ahead []initiator.Message // taken from the inbox, and not yet expected
 }
 
 func (v *venue) engine(config initiator.Config) *engine {
@@ -27,6 +28,10 @@ func (v *venue) engine(config initiator.Config) *engine {
 	if config.Addresses == nil {
 		config.Addresses = []string{v.fix}
 	}
+	if config.Settings == nil {
+		config.Settings = map[string]string{}
+	}
+	config.Settings["LogonTimeout"] = strconv.Itoa(int(testaid.Patience.Seconds()))
 	config.Receive = func(m initiator.Message) { e.inbox <- m }
 	var err error
 	e.Session, err = initiator.Start(config)
@@ -60,14 +65,37 @@ func (e *engine) send(text string) {
 func (e *engine) expect(wants ...string) (last initiator.Message) {
 	e.Helper()
 	for _, want := range wants {
-		select {
-		case m := <-e.inbox:
-			last = match(e.T, m, want)
-		case <-time.After(testaid.Patience):
-			e.Fatalf("no message came for %s; the engine says %q", want, e.Problems())
+		if len(e.ahead) == 0 {
+			e.ahead = append(e.ahead, e.receive(want))
 		}
+		last, e.ahead = match(e.T, e.ahead[0], want), e.ahead[1:]
 	}
 	return last
+}
+
+func (e *engine) receive(what string) initiator.Message {
+	e.Helper()
+	select {
+	case m := <-e.inbox:
+		return m
+	case <-time.After(testaid.Patience):
+		e.Fatalf("no message came for %s; the engine says %q", what, e.Problems())
+		return nil
+	}
+}
+
+// beat reports whether all that was sent so far was journaled before the end
+// that a QuoteRequest announced.
+func (e *engine) beat(auction initiator.Message) bool {
+	e.Helper()
+	e.send("35=H|11=the time|54=1")
+	for {
+		m := e.receive("the time")
+		if m.Get(11) == "the time" {
+			return m.Get(60) < auction.Get(126)
+		}
+		e.ahead = append(e.ahead, m)
+	}
 }
 
 // expectNoMore shows that nothing is on its way, since answers come in order.
@@ -83,7 +111,8 @@ type peer struct {
 	sender string
 	conn   net.Conn
 	frames *fixmsg.Frames
-	next   int // the number of its next message
+	next   int    // the number of its next message
+	asked  string // where the last ResendRequest that it read began
 }
 
 func (v *venue) peer(sender string) *peer { return v.peerAt(v.fix, sender) }
@@ -134,7 +163,27 @@ func (p *peer) send(text string) {
 func (p *peer) read() (initiator.Message, error) {
 	testaid.Check(p.T, p.conn.SetReadDeadline(time.Now().Add(testaid.Patience)))
 	frame, err := p.frames.Next(1 << 20)
-	return initiator.Parse(string(frame)), err
+	m := initiator.Parse(string(frame))
+	if m.Get(35) == "2" {
+		if m.Get(7) == p.asked {
+			return p.read() // the door asks again whenever the test is slow to answer
+		}
+		p.asked = m.Get(7)
+	}
+	return m, err
+}
+
+// logOnBriskly asks for a heartbeat every second. However slow the test is, the
+// firm is then never silent: it keeps repeating a message, which uses no number.
+func (p *peer) logOnBriskly() *peer {
+	p.send("35=A|98=0|108=1")
+	repeat := p.frame("35=0|34=1|" + resent)
+	go func() {
+		for err := error(nil); err == nil; _, err = p.conn.Write(repeat) { // until the test closes it
+			time.Sleep(100 * time.Millisecond)
+		}
+	}()
+	return p
 }
 
 func (p *peer) expect(wants ...string) (last initiator.Message) {

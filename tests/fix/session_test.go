@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -103,15 +104,49 @@ func TestStartingTheNumbersOverLosesNoReport(t *testing.T) {
 	p.expectNoMore()
 }
 
-func TestAnAnsweredTestRequestConfirmsTheReportsBeforeIt(t *testing.T) {
+// confirm answers TestRequests until one covers the message of that number.
+func (p *peer) confirm(number int) {
+	for read := 0; read < number; {
+		id := p.skipTo("1").Get(112)
+		p.send("35=0|112=" + id)
+		read, _ = strconv.Atoi(strings.TrimPrefix(id, "READ-"))
+	}
+}
+
+func TestALogoutIsNoReceiptWhileTheFirmMayHaveAGap(t *testing.T) {
 	v, _ := startNode(t)
-	p := v.peer("BRK")
-	p.send("35=A|98=0|108=2")
+	for sender, openGap := range map[string]func(*peer) *peer{
+		"BRK": func(p *peer) *peer { return p.dial(v.fix).logOn("") }, // and it never read the report
+		"BD1": func(p *peer) *peer { p.send("35=2|7=2|16=0"); return p },
+	} {
+		p := v.peer(sender).logOn("")
+		p.send("35=D|11=unread|" + restingBuy)
+		p.expect("150=0")
+		p = openGap(p)
+		p.send("35=5")
+		p.skipTo("5")
+		p = v.peer(sender).logOn("|141=Y")
+		p.send("35=1|112=after the reports")
+		p.expect("97=Y|150=0|11=unread")
+	}
+}
+
+func TestALogoutIsAReceiptAgainOnceTheGapIsShownClosed(t *testing.T) {
+	v, _ := startNode(t)
+	p := v.peer("BRK").logOn("").dial(v.fix).logOnBriskly()
+	p.confirm(number(p.expect("35=A")))
 	p.send("35=D|11=a|" + restingBuy)
 	p.skipTo("8")
-	for range 2 { // the first may have been asked for before the report was written
-		p.send("35=0|112=" + p.skipTo("1").Get(112))
-	}
+	p.send("35=5")
+	p.skipTo("5")
+	v.peer("BRK").logOn("|141=Y").expectNoMore()
+}
+
+func TestAnAnsweredTestRequestConfirmsTheReportsBeforeIt(t *testing.T) {
+	v, _ := startNode(t)
+	p := v.peer("BRK").logOnBriskly()
+	p.send("35=D|11=a|" + restingBuy)
+	p.confirm(number(p.skipTo("8")))
 	p.send("35=1|112=carry the receipt")
 	for p.skipTo("0").Get(112) == "" {
 		continue
@@ -122,9 +157,8 @@ func TestAnAnsweredTestRequestConfirmsTheReportsBeforeIt(t *testing.T) {
 
 func TestASessionWithNoReportsIsAskedToConfirmItsHeartbeats(t *testing.T) {
 	v, _ := startNode(t)
-	p := v.peer("BRK")
-	p.send("35=A|98=0|108=2")
-	p.send("35=0|112=" + p.skipTo("1").Get(112))
+	p := v.peer("BRK").logOnBriskly()
+	p.confirm(1)
 	testaid.Eventually(t, "a TestRequest comes though the firm is never silent", func() bool {
 		p.send("35=1|112=ping")
 		for {
@@ -138,8 +172,8 @@ func TestASessionWithNoReportsIsAskedToConfirmItsHeartbeats(t *testing.T) {
 func TestASilentFirmIsTestedAndThenLoggedOut(t *testing.T) {
 	v, _ := startNode(t)
 	p := v.peer("BRK")
-	p.send("35=A|98=0|108=1|9001=Y")
-	p.send("35=D|11=a|" + restingBuy)
+	_, err := p.conn.Write(append(p.frame("35=A|98=0|108=1|9001=Y"), p.frame("35=D|11=a|"+restingBuy)...))
+	testaid.Check(t, err)
 	p.skipTo("8")
 	p.skipTo("1")
 	match(t, p.skipTo("5"), "58=~no message came")
@@ -207,8 +241,7 @@ func TestAGarbledOrOversizedPeerLosesOnlyItsOwnConnection(t *testing.T) {
 
 func TestASlowPeerLosesOnlyItsOwnConnectionAndNoReport(t *testing.T) {
 	v, _ := startNode(t, func(c *server.Config) {
-		c.Limits = gateway.DefaultLimits
-		c.Limits.PeerTimeout = 200 * time.Millisecond
+		c.Limits.HeaderTimeout, c.Limits.PeerTimeout = gateway.DefaultLimits.HeaderTimeout, 2*time.Second
 	})
 	mute := v.peer("RET")
 	_, err := mute.conn.Write(onWire("8=FIX.4.4|9=70|35=A|"))
@@ -243,8 +276,7 @@ func TestASlowPeerLosesOnlyItsOwnConnectionAndNoReport(t *testing.T) {
 func TestAnIdleSessionWritesOnlyItsHeartbeatsAndAnEndedOneNothing(t *testing.T) {
 	v, node := startNode(t)
 	before := v.do(`{"type":"tick"}`).Seq
-	p := v.peer("BRK")
-	p.send("35=A|98=0|108=1")
+	p := v.peer("BRK").logOnBriskly()
 	for range 3 {
 		p.expect("")
 		p.send("35=0")

@@ -122,33 +122,43 @@ func TestAMassCancelReportsEachOrderAndThenTheCount(t *testing.T) {
 }
 
 func TestOnlySessionsThatElectAuctionsHearOfThemAndACOAHasNoSide(t *testing.T) {
-	v, _ := startNode(t)
-	mm, deaf, brk := v.engine(initiator.Config{Sender: "MM1", Logon: initiator.Parse("9003=Y")}), v.engine(initiator.Config{Sender: "MM2"}), v.logOn("BRK", "")
-	mm.await()
-	deaf.await()
-	brk.send("35=AB|11=a|47=C|54=2|38=10|40=2|44=0.90|9010=Y|" + spreadLegs)
-	auction := mm.expect("35=R|9030=C|55=XYZ|38=10|555=2|600=$C45|54=|44=|9032=").Get(131)
+	whileAnAuctionRuns(t, func(v *venue) bool {
+		mm, deaf, brk := v.engine(initiator.Config{Sender: "MM1", Logon: initiator.Parse("9003=Y")}), v.engine(initiator.Config{Sender: "MM2"}), v.logOn("BRK", "")
+		mm.await()
+		deaf.await()
+		brk.send("35=AB|11=a|47=C|54=2|38=10|40=2|44=0.90|9010=Y|" + spreadLegs)
+		auction := mm.expect("35=R|9030=C|55=XYZ|38=10|555=2|600=$C45|54=|44=|9032=")
 
-	mm.send("35=S|117=r|131=" + auction + "|132=0.95|134=4")
-	mm.send("35=S|117=r|131=" + auction + "|132=1.00|134=12")
-	mm.send("35=S|117=withdrawn|131=" + auction + "|133=1.15|135=1")
-	mm.send("35=F|11=w|41=withdrawn")
-	mm.send("35=S|117=late|131=999|133=1.15|135=1")
-	mm.expect("150=0|11=r|54=1|44=0.95|442=3", "150=5|11=r|38=12|44=1.00", "150=0|54=2|44=1.15", "150=4|41=withdrawn", "150=8|54=2|58=~unknown_auction",
-		"150=F|442=3|11=r|32=10|31=1.00|151=2", "442=2|55=$C45|54=1", "442=2|55=$C50|54=2", "150=C|39=C|14=10|151=0")
-	brk.expect("150=0", "150=F|442=3|39=2|54=2|31=1.00")
-	deaf.expectNoMore()
+		mm.send("35=S|117=r|131=" + auction.Get(131) + "|132=0.95|134=4")
+		mm.send("35=S|117=r|131=" + auction.Get(131) + "|132=1.00|134=12")
+		mm.send("35=S|117=withdrawn|131=" + auction.Get(131) + "|133=1.15|135=1")
+		mm.send("35=F|11=w|41=withdrawn")
+		mm.send("35=S|117=late|131=999|133=1.15|135=1")
+		if !mm.beat(auction) {
+			return false
+		}
+		mm.expect("150=0|11=r|54=1|44=0.95|442=3", "150=5|11=r|38=12|44=1.00", "150=0|54=2|44=1.15", "150=4|41=withdrawn", "150=8|54=2|58=~unknown_auction",
+			"150=F|442=3|11=r|32=10|31=1.00|151=2", "442=2|55=$C45|54=1", "442=2|55=$C50|54=2", "150=C|39=C|14=10|151=0")
+		brk.expect("150=0", "150=F|442=3|39=2|54=2|31=1.00")
+		deaf.expectNoMore()
+		return true
+	})
 }
 
 func TestAFlashShowsItsSideAndPriceAndItsResponseIsCommitted(t *testing.T) {
-	v, _ := startNode(t)
-	mm := v.logOn("MM1", "9003=Y")
-	v.do(`{"type":"order","firm":"RET","id":"f","origin":"customer","side":"buy","qty":3,"symbol":"$ABCP20","price":"0.80","attributable":true}`)
-	auction := mm.expect("35=R|9030=H|9032=RET|55=$ABCP20|54=1|44=0.75|38=3").Get(131)
-	mm.send("35=S|117=wrong side|131=" + auction + "|134=3")
-	mm.send("35=S|117=r|131=" + auction + "|135=3")
-	mm.send("35=F|11=c|41=r")
-	mm.expect("150=8|11=wrong side|54=1|58=~commits to sell", "150=0|54=2|44=0.75", "35=9|102=0|58=~committed", "150=F|39=2|31=0.75|32=3")
+	whileAnAuctionRuns(t, func(v *venue) bool {
+		mm := v.logOn("MM1", "9003=Y")
+		v.do(`{"type":"order","firm":"RET","id":"f","origin":"customer","side":"buy","qty":3,"symbol":"$ABCP20","price":"0.80","attributable":true}`)
+		auction := mm.expect("35=R|9030=H|9032=RET|55=$ABCP20|54=1|44=0.75|38=3")
+		mm.send("35=S|117=wrong side|131=" + auction.Get(131) + "|134=3")
+		mm.send("35=S|117=r|131=" + auction.Get(131) + "|135=3")
+		mm.send("35=F|11=c|41=r")
+		if !mm.beat(auction) {
+			return false
+		}
+		mm.expect("150=8|11=wrong side|54=1|58=~commits to sell", "150=0|54=2|44=0.75", "35=9|102=0|58=~committed", "150=F|39=2|31=0.75|32=3")
+		return true
+	})
 }
 
 func TestParkingFillsAwayAndExpiryAreReported(t *testing.T) {

@@ -2,12 +2,15 @@ package fix
 
 import (
 	"bytes"
+	"flag"
 	"log/slog"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"strikebook/client"
+	"strikebook/internal/gateway"
 	"strikebook/internal/gateway/fix/initiator"
 	"strikebook/internal/local"
 	"strikebook/internal/sample"
@@ -15,6 +18,13 @@ import (
 	"strikebook/ops/server"
 	"strikebook/protocol"
 )
+
+// TestMain runs more tests at once than there are cores, since most of their
+// time goes in waiting for heartbeats, auctions and the engines' own timers.
+func TestMain(m *testing.M) {
+	testaid.Must(0, flag.Set("test.parallel", "6")) // the command line is read later, and wins
+	m.Run()
+}
 
 // symbols lets a test write C45 and C50 for the sample market's calls, and so on.
 var symbols = func() *strings.Replacer {
@@ -36,8 +46,13 @@ type venue struct {
 // startNode runs one node in this process.
 func startNode(t *testing.T, adjust ...func(*server.Config)) (*venue, *server.Server) {
 	t.Parallel()
+	return newNode(t, adjust...)
+}
+
+func newNode(t *testing.T, adjust ...func(*server.Config)) (*venue, *server.Server) {
 	config := server.Config{ID: "n1", Data: t.TempDir(), Listen: "127.0.0.1:0", Raft: "127.0.0.1:0", FIX: "127.0.0.1:0",
-		Bootstrap: []string{"n1"}, Log: slog.New(slog.DiscardHandler)}
+		Bootstrap: []string{"n1"}, Log: slog.New(slog.DiscardHandler), Limits: gateway.DefaultLimits, ElectionTimeout: 10 * time.Second}
+	config.Limits.HeaderTimeout, config.Limits.PeerTimeout, config.Limits.WorkTimeout = testaid.Patience, testaid.Patience, testaid.Patience
 	for _, change := range adjust {
 		change(&config)
 	}
@@ -50,23 +65,43 @@ func startNode(t *testing.T, adjust ...func(*server.Config)) (*venue, *server.Se
 	return openVenue(t, node.FIXAddress(), client.Config{URLs: []string{node.URL()}}), node
 }
 
-// startCluster runs three real processes.
+// whileAnAuctionRuns plays a story on new nodes until it says that its requests
+// came before the auction's end. The rules allow an auction three seconds at
+// most, and a starved machine may take longer.
+func whileAnAuctionRuns(t *testing.T, story func(*venue) (inTime bool)) {
+	t.Parallel()
+	testaid.Eventually(t, "the requests come before the auction ends", func() bool {
+		v, _ := newNode(t)
+		return story(v)
+	})
+}
+
+// startCluster runs three real processes. A busy machine must not cause an
+// election; one after a kill does not wait for the timeout.
 func startCluster(t *testing.T, config local.Config) (*venue, *local.Cluster) {
 	t.Parallel()
-	config.Program = testaid.Program(t, "core")
+	config.Program, config.Flags = testaid.Program(t, "core"), append([]string{"--election-timeout=5s"}, config.Flags...)
 	cluster, err := local.Start(t.Context(), config)
 	testaid.Check(t, err)
 	t.Cleanup(func() { cluster.Close() })
+	for _, node := range cluster.Nodes { // one that started late counts as unreachable until the next heartbeat
+		testaid.Eventually(t, node.ID+" has heard from every member", func() bool {
+			status, err := node.Status(t.Context())
+			return err == nil && !slices.ContainsFunc(status.Members, func(m protocol.Member) bool { return m.Role == protocol.RoleUnreachable })
+		})
+	}
 	return openVenue(t, cluster.Nodes[0].FIX, client.Config{URLs: local.URLs(cluster.Nodes)}), cluster
 }
 
 func openVenue(t *testing.T, fix string, config client.Config) *venue {
 	v := &venue{T: t, fix: fix}
 	v.connect(config)
+	stream := v.operator.NewStream(client.StreamConfig{})
+	defer stream.Close()
 	for _, command := range sample.Market(time.Now()) {
-		_, err := v.operator.Send(t.Context(), command.Body)
-		testaid.Check(t, err)
+		testaid.Check(t, stream.Send(t.Context(), command, func(protocol.Reply) {}))
 	}
+	testaid.Check(t, stream.Flush(t.Context()))
 	return v
 }
 
