@@ -56,6 +56,7 @@ type View struct {
 	// lost what came of them. Stale is the number of its first logon since.
 	Stale    uint64
 	Start    uint64    // the number of the answer to Link's logon
+	Read     uint64    // the firm is known to have read through this number
 	Out      uint64    // the number of the last of Messages
 	Messages []Message // oldest first
 }
@@ -69,7 +70,7 @@ func (t *Table) View(name string) View {
 	if s == nil {
 		return View{}
 	}
-	return View{Link: s.Link, Online: s.Online, In: s.In, Stale: s.Stale, Start: s.Start, Out: s.Box.Out, Messages: s.Box.Kept}
+	return View{Link: s.Link, Online: s.Online, In: s.In, Stale: s.Stale, Start: s.Start, Read: s.Box.Read, Out: s.Box.Out, Messages: s.Box.Kept}
 }
 
 // Holders lists the sessions that are logged on.

@@ -28,7 +28,7 @@ type dialogue struct {
 
 func newDialogue(c *connection, logon *fixmsg.Inbound) *dialogue {
 	view := c.view.Load()
-	d := &dialogue{connection: c, next: view.In + 1, stale: view.Stale}
+	d := &dialogue{connection: c, next: view.In + 1, stale: view.Stale, pulse: pulse{read: view.Read}}
 	c.reported.Store(view.Start) // an earlier connection may have left reports unconfirmed
 	if view.Start > 1 {
 		d.pulse.gapBelow = view.Start
