@@ -9,10 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"strikebook/internal/cli"
-	"strikebook/internal/history"
 	"strikebook/internal/incident"
 	"strikebook/internal/incident/story"
-	"strikebook/protocol"
 )
 
 func auctionCommand() *cobra.Command {
@@ -25,6 +23,7 @@ func auctionCommand() *cobra.Command {
 		Args: cli.Args("DIR", "[N]"),
 	}
 	html := cmd.Flags().String("html", "", "write the story to this `FILE` as one self-contained page; - for standard output")
+	addOverwriteFlag(cmd)
 	window, filter := windowFlags(cmd), filterFlags(cmd, "auction: coa, hal or group")
 	reasons := cmd.Flags().StringSlice("reason", nil, "only those that ended for these `REASONS`, such as timer or opposite_order")
 	return asking(cmd, func(past *incident.Past, args []string) error {
@@ -44,7 +43,7 @@ func auctionCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return cmp.Or(tellAuction(cmd, past, a, *html), trusted(a.Check))
+		return cmp.Or(tellAuction(cmd, past, a, *html), a.Check.Err())
 	})
 }
 
@@ -69,37 +68,5 @@ func listAuctions(cmd *cobra.Command, past *incident.Past, window incident.Windo
 	if cli.JSON(cmd) {
 		return past.Auctions(cmd.Context(), window, filter, reasons, func(a incident.AuctionSummary) error { return cli.WriteJSON(cmd.OutOrStdout(), a) })
 	}
-	table := &incident.AuctionTable{To: cmd.OutOrStdout()}
-	if err := past.Auctions(cmd.Context(), window, filter, reasons, table.Add); err != nil {
-		return err
-	}
-	return table.Flush()
-}
-
-func orderCommand() *cobra.Command {
-	cmd := &cobra.Command{
-		Use:   "order DIR FIRM ID",
-		Short: "Explain an order's life: each fill, and why it was refused, parked or passed over",
-		Example: `  replay order DIR BRK spread-7
-  replay order DIR MM2 r1 --at 1200
-  replay order DIR MM2 -- -id-with-a-dash`,
-		Args: cli.Args("DIR", "FIRM", "ID"),
-	}
-	var at history.Point
-	cmd.Flags().Var(&at, "at", "of the orders that had this id, the last to arrive by then (default: the last of all)")
-	return asking(cmd, func(past *incident.Past, args []string) error {
-		order, err := past.Order(cmd.Context(), args[0], args[1], at)
-		if err != nil {
-			return err
-		}
-		return cmp.Or(show(cmd, order), trusted(order.Check))
-	})
-}
-
-// trusted fails a verb whose story is not the one that was recorded.
-func trusted(check story.Check) error {
-	if check.Verdict == protocol.HashDiffers {
-		return fmt.Errorf("the replay differs from what was recorded, from seq %d on", check.Seq)
-	}
-	return nil
+	return past.WriteAuctionTable(cmd.Context(), window, filter, reasons, cmd.OutOrStdout())
 }

@@ -20,6 +20,7 @@ With no DIR it reads a running cluster, which takes an operator's credential.`,
 		Args: cli.Args("[DIR]"),
 	}
 	out := cmd.Flags().StringP("out", "o", "", "the `FILE` to write")
+	addOverwriteFlag(cmd)
 	window := windowFlags(cmd)
 	auction := cmd.Flags().Int64("auction", 0, "the window of auction `N`, in place of --from and --to")
 	cmd.MarkFlagsMutuallyExclusive("auction", "from")

@@ -171,6 +171,10 @@ func TestFiltersKeepWhatTheyName(t *testing.T) {
 	for i, line := range decodeLines[protocol.Line](t, output(t, "export", dir)) {
 		clock[uint64(i+1)] = line.At.Value
 	}
+	tookPart := map[int64]bool{}
+	for _, a := range decodeLines[incident.AuctionSummary](t, output(t, "auction", dir, "--firm", trade.BuyFirm, "--json")) {
+		tookPart[a.Auction] = true
+	}
 	for flags, wanted := range map[string]func(e protocol.Event) bool{
 		"--from 700 --to 703":                     func(e protocol.Event) bool { return e.Seq >= 700 && e.Seq <= 703 },
 		fmt.Sprint("--from ", from, " --to ", to): func(e protocol.Event) bool { return clock[e.Seq] >= from && clock[e.Seq] <= to },
@@ -179,6 +183,9 @@ func TestFiltersKeepWhatTheyName(t *testing.T) {
 			return e.Kind == protocol.EventTrade && strings.HasPrefix(e.Symbol, "ABC")
 		},
 		"--firm " + strings.ToLower(trade.BuyFirm): func(e protocol.Event) bool {
+			if strings.HasPrefix(e.Kind.String(), "auction_") && e.Kind != protocol.EventAuctionJoined {
+				return tookPart[e.Auction]
+			}
 			return slices.Contains([]string{e.Firm, e.BuyFirm, e.SellFirm}, trade.BuyFirm)
 		},
 		"--symbol " + strings.ToLower(trade.Symbol): func(e protocol.Event) bool {
@@ -248,7 +255,17 @@ func TestAWrongQuestionGetsAClearAnswer(t *testing.T) {
 		{2, "order DIR BRK", "ID is missing"},
 		{1, "order DIR BRK nothing", `BRK sent no order with the id "nothing"`},
 		{1, "order DIR BRK spread-7 --at 3", "by seq 3"},
-		{1, "order DIR MM1 ask", "a quote's"},
+		{2, "order DIR MM1 ask", "say which with --symbol"},
+		{2, "order DIR MM2 r1 --symbol XYZ270115C00045000", "--symbol is for a quote"},
+		{2, "order DIR MM1 ask --symbol XYZ2701", "--symbol: "},
+		{1, "order DIR MM1 penny_ask --symbol XYZ270115C00045000", "MM1 quoted no penny_ask in XYZ270115C00045000"},
+		{1, "order DIR MM1 crowd", "a crowd member's"},
+		{1, "events DIR --class XZY", "XZY is not listed from seq 1 to 17; the classes are XYZ"},
+		{1, "export DIR --class XYZ,XZY --from 9", "XZY is not listed from seq 9 to 17"},
+		{1, "auction DIR --symbol XYZ270115C00054000", "is not listed from seq 1 to 17, though the class XYZ is"},
+		{0, "events DIR --firm MM2,MM22", "the firm MM22 sent nothing and is in no event from seq 1 to 17"},
+		{0, "export DIR --firm MM22", "the firm MM22 sent nothing"},
+		{0, "auction DIR --firm MM22", "the firm MM22 sent nothing"},
 		{1, "state DIR --at 18", "holds seq 1 to 17"},
 		{1, "state DIR --class ABC", "ABC is not listed"},
 		{2, "extract DIR", "--out"},
@@ -275,4 +292,34 @@ func TestAWrongQuestionGetsAClearAnswer(t *testing.T) {
 	} {
 		fails(t, c.status, c.says, strings.Fields(strings.ReplaceAll(c.question, "DIR", dir))...)
 	}
+}
+
+func TestAFirmsEventsHaveTheStartAndEndOfItsAnonymousAuctions(t *testing.T) {
+	dir := stoppedNode(t, entriesOf(text(disputed)), 0)
+	for flags, want := range map[string]int{"--firm BRK": 2, "--firm MM2": 2, "--firm MM5 --from 16": 1, "--firm BRK --to 7": 1, "--firm MM1 --to 7": 0} {
+		r := replay(t, "", append([]string{"events", dir, "--kind", "auction_started,auction_ended"}, strings.Fields(flags)...)...)
+		same(t, flags, testaid.Result{}, testaid.Result{Stderr: r.Stderr, Status: r.Status})
+		same(t, "events with "+flags, want, strings.Count(r.Stdout, " auction_"))
+	}
+}
+
+func TestAFileIsReplacedOnlyOnRequest(t *testing.T) {
+	dir, path := stoppedNode(t, entriesOf(text(disputed)), 0), filepath.Join(t.TempDir(), "evidence")
+	link := path + "-link"
+	testaid.Check(t, os.Symlink(path, link))
+	for _, args := range [][]string{{"extract", dir, "--out", path}, {"auction", dir, "1", "--html", path}, {"extract", dir, "--out", link}} {
+		testaid.Check(t, os.WriteFile(path, []byte("kept"), 0o600))
+		fails(t, 2, "already exists; choose another name, or give --overwrite", args...)
+		same(t, "the file", "kept", text(path))
+		if output(t, append(args, "--overwrite")...); text(path) == "kept" {
+			t.Errorf("%q with --overwrite wrote nothing", args)
+		}
+	}
+}
+
+func TestAShorterExtractIsNotCalledALoss(t *testing.T) {
+	dir, extract := stoppedNode(t, entriesOf(text(disputed)), 0), filepath.Join(t.TempDir(), "x")
+	output(t, "extract", dir, "--from", "7", "--to", "15", "--out", extract)
+	says(t, output(t, "diff", dir, extract), "seq 7 to 15 A goes on for 2 more commands, past the window that B was cut to.")
+	says(t, output(t, "diff", extract, dir), "B goes on for 2 more commands, past the window that A was cut to.")
 }

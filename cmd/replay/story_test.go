@@ -70,7 +70,7 @@ func TestEveryOrderOfARandomFlowHasAStoryThatAddsUp(t *testing.T) {
 		if e.Kind != protocol.EventAccepted {
 			continue
 		}
-		o := testaid.Must(past.Order(t.Context(), e.Firm, e.ID, history.Point{Seq: protocol.Some(e.Seq)}))
+		o := testaid.Must(past.Order(t.Context(), story.Subject{Party: explain.Party{Firm: e.Firm, ID: e.ID}}, history.Point{Seq: protocol.Some(e.Seq)}))
 		testaid.Must(0, o.Document().WriteText(io.Discard))
 		filled, fate := tally(events[i:])
 		if fates[o.Fate]++; o.Seq != e.Seq || o.Filled != filled || fate != "" && o.Fate != fate || (o.Live != nil) != (o.Fate == story.Live) {
@@ -146,5 +146,68 @@ func TestAFirmWhoseResponseWasRefusedFindsItsAuction(t *testing.T) {
 	found := decodeLines[incident.AuctionSummary](t, output(t, "auction", unqualified, "--firm", "BD9", "--json"))
 	if len(found) != 1 || found[0].Auction != 2 {
 		t.Errorf("BD9 responded to auction 2 alone, and finds %+v", found)
+	}
+}
+
+// Each trade of a quote is in the story of the quote that stood then, and the
+// last story of each agrees with the book.
+func TestEveryQuoteOfARandomFlowHasItsTradesAndWhatTheBookHolds(t *testing.T) {
+	dir := stoppedNode(t, randomEntries(7, 1200), 50)
+	past, fates, subjects := openPast(t, dir), map[story.Fate]int{}, map[story.Subject]bool{}
+	hasTrade := func(s story.Subject, at uint64, trade int64) bool {
+		o, err := past.Order(t.Context(), s, history.Point{Seq: protocol.Some(at)})
+		if err != nil {
+			return false
+		}
+		fates[o.Fate]++
+		testaid.Check(t, o.Document().WriteText(io.Discard))
+		if o.Filled > o.Terms.Qty || (o.Filled == o.Terms.Qty) != (o.Fate == story.Filled) || slices.ContainsFunc(o.Fills, func(f story.Fill) bool { return f.Prints[0].Symbol != s.Symbol }) {
+			t.Fatalf("the story of %+v at seq %d does not add up: %+v", s, at, o)
+		}
+		return slices.ContainsFunc(o.Fills, func(f story.Fill) bool { return f.Prints[0].Trade == trade })
+	}
+	for _, e := range decodeLines[protocol.Event](t, output(t, "events", dir, "--kind", "trade", "--json")) {
+		for _, party := range []explain.Party{{Firm: e.BuyFirm, ID: e.BuyID}, {Firm: e.SellFirm, ID: e.SellID}} {
+			if s := (story.Subject{Party: party, Symbol: e.Symbol}); s.IsQuote() {
+				if subjects[s] = true; !hasTrade(s, e.Seq, e.Trade) && !hasTrade(s, e.Seq-1, e.Trade) { // a timer may have made it
+					t.Errorf("the story of %+v lacks trade %d of seq %d", s, e.Trade, e.Seq)
+				}
+			}
+		}
+	}
+	resting := map[story.Subject]int64{}
+	for _, class := range decode[incident.State](t, output(t, "state", dir, "--json")).Classes {
+		for _, book := range class.Books {
+			for _, level := range slices.Concat(book.Bids, book.Asks) {
+				for _, o := range level.Orders {
+					if s := (story.Subject{Party: explain.Party{Firm: o.Firm, ID: o.ID}, Symbol: book.Symbol}); o.Quote {
+						subjects[s], resting[s] = true, o.Qty
+					}
+				}
+			}
+		}
+	}
+	for s := range subjects {
+		if live := testaid.Must(past.Order(t.Context(), s, history.Point{})).Live; (live != nil) != (resting[s] > 0) || live != nil && live.Qty != resting[s] {
+			t.Errorf("%+v has %d in the book, and in its story %+v", s, resting[s], live)
+		}
+	}
+	if len(fates) < 4 || len(resting) == 0 {
+		t.Errorf("the flow has %d quotes resting, and only these fates: %v", len(resting), fates)
+	}
+}
+
+func TestAQuoteLivesUntilTheNextThatIsNotRefused(t *testing.T) {
+	const series = "XYZ270115C00045000"
+	quote := `{"type":"quote","firm":"MM1","symbol":"` + series + `",%s}` + "\n"
+	commands := `{"type":"class","class":"XYZ","market_makers":["MM1"]}` + "\n" + `{"type":"list","symbols":["` + series + `"]}` + "\n" +
+		fmt.Sprintf(quote, `"ask":"2.20","ask_qty":10`) + fmt.Sprintf(quote, `"ask":"2.21","ask_qty":20`) +
+		`{"type":"order","firm":"BRK","id":"b","origin":"customer","side":"buy","qty":4,"symbol":"` + series + `","price":"2.20"}` + "\n" +
+		fmt.Sprintf(quote, `"ask":"2.30","ask_qty":30`) + fmt.Sprintf(quote, `"bid":"2.00","bid_qty":5`) + fmt.Sprintf(quote, `"ask":"2.40"`)
+	for snapshotEvery := range 4 {
+		ask := []string{"order", stoppedNode(t, entriesOf(commands), snapshotEvery), "mm1", "ask", "--symbol", strings.ToLower(series), "--at"}
+		says(t, output(t, append(ask, "5")...), "Quoted ask of MM1", "at seq 3", "bad_increment", "4 filled, and the rest replaced", "with 6 left")
+		says(t, output(t, append(ask, "7")...), "sell 30 at 2.30", "withdrawn, with nothing filled")
+		says(t, output(t, append(ask, "8")...), "Outcome refused", "bad_quote")
 	}
 }

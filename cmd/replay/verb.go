@@ -10,7 +10,11 @@ import (
 	"strikebook/internal/incident/document"
 )
 
-const unconfirmedFlag = "unconfirmed"
+const unconfirmedFlag, overwriteFlag = "unconfirmed", "overwrite"
+
+func addOverwriteFlag(cmd *cobra.Command) {
+	cmd.Flags().Bool(overwriteFlag, false, "replace the file if it exists")
+}
 
 func addUnconfirmedFlag(cmd *cobra.Command) {
 	cmd.Flags().Bool(unconfirmedFlag, false, "include the journal's tail, which the node never learnt was committed")
@@ -27,6 +31,8 @@ func open(cmd *cobra.Command, path string) (*incident.Past, error) {
 
 func configured(cmd *cobra.Command, past *incident.Past) *incident.Past {
 	past.Unconfirmed, _ = cmd.Flags().GetBool(unconfirmedFlag)
+	past.Overwrite, _ = cmd.Flags().GetBool(overwriteFlag)
+	past.Warn = func(text string) { fmt.Fprintf(cmd.ErrOrStderr(), "%s: %s\n", cmd.CommandPath(), text) }
 	if cli.IsTerminal(cmd.ErrOrStderr()) {
 		past.Progress = cmd.ErrOrStderr()
 	}
@@ -45,7 +51,7 @@ func asking(cmd *cobra.Command, run func(past *incident.Past, args []string) err
 		defer past.Close()
 		err = run(past, args[1:])
 		if tail, _ := past.Tail(); tail.Commands > 0 { // a damaged tail is for verify to report
-			fmt.Fprintf(cmd.ErrOrStderr(), "%s: unconfirmed: %s\n", cmd.CommandPath(), tail)
+			past.Warn("unconfirmed: " + tail.String())
 		}
 		return err
 	}

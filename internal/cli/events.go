@@ -138,19 +138,3 @@ func changeText(e *protocol.Event) string {
 		return When(c.Class != "", "class "+c.Class)
 	}
 }
-
-// Phrase joins the words that are not empty.
-func Phrase(words ...string) (text string) {
-	for _, word := range words {
-		text += When(text != "" && word != "", " ") + word
-	}
-	return text
-}
-
-// When returns text if the condition holds, and otherwise nothing.
-func When(condition bool, text string) string {
-	if condition {
-		return text
-	}
-	return ""
-}

@@ -17,8 +17,6 @@ import (
 	"strikebook/snapshots"
 )
 
-// An extract is one frame stream: a Window, a snapshot file as one field, and
-// the entries that follow it. The snapshot is empty at the start of history.
 // Window is what an extract or a backup holds: the commands after Base, up to Head.
 type Window struct {
 	Cluster string           `json:"cluster"`
@@ -32,6 +30,9 @@ type Window struct {
 // before them, as one file. It widens the window to whole entries, so that they
 // keep their records. A nil from is the start of history, and a to that is nil
 // or never reached is its confirmed end.
+//
+// An extract is one frame stream: a Window, a snapshot file as one field, and
+// the entries that follow it. The snapshot is empty at the start of history.
 func WriteExtract(ctx context.Context, out io.Writer, src Source, from, to Mark) (Window, error) {
 	w, window, err := findWindow(ctx, src, from, to)
 	if err != nil {
@@ -82,20 +83,6 @@ func findWindow(ctx context.Context, src Source, from, to Mark) (*Walker, Window
 		return nil, window, errors.New("the window ends before it begins")
 	}
 	return w, window, nil
-}
-
-// Until ends entries with ctx's error when ctx ends.
-func Until(ctx context.Context, entries iter.Seq2[journal.Entry, error]) iter.Seq2[journal.Entry, error] {
-	return func(yield func(journal.Entry, error) bool) {
-		for e, err := range entries {
-			if err == nil {
-				err = ctx.Err()
-			}
-			if !yield(e, err) || err != nil {
-				return
-			}
-		}
-	}
 }
 
 func (w Window) span() journal.Span { return journal.Span{First: w.Base.Index + 1, Last: w.Last} }

@@ -1,6 +1,7 @@
 package history
 
 import (
+	"context"
 	"iter"
 
 	"strikebook/journal"
@@ -12,6 +13,20 @@ const (
 	batchEntries = 1024
 	batchesAhead = 4
 )
+
+// Until ends entries with ctx's error when ctx ends.
+func Until(ctx context.Context, entries iter.Seq2[journal.Entry, error]) iter.Seq2[journal.Entry, error] {
+	return func(yield func(journal.Entry, error) bool) {
+		for e, err := range entries {
+			if err == nil {
+				err = ctx.Err()
+			}
+			if !yield(e, err) || err != nil {
+				return
+			}
+		}
+	}
+}
 
 // Batches gathers entries into runs of a bounded size.
 func Batches(entries iter.Seq2[journal.Entry, error], maxBytes int) iter.Seq2[[]journal.Entry, error] {

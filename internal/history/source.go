@@ -18,10 +18,8 @@ import (
 	"github.com/cockroachdb/pebble/v2/vfs"
 
 	"strikebook/internal/durable"
-	"strikebook/internal/frame"
 	"strikebook/journal"
 	"strikebook/snapshots"
-	"strikebook/state"
 )
 
 // Source is somewhere that history is held. It is safe for concurrent use.
@@ -110,84 +108,4 @@ func hint(fsys vfs.FS, path string) string {
 		}
 	}
 	return ""
-}
-
-// dataDir is a node's directory, read from outside the node.
-type dataDir struct {
-	*journal.Journal
-	path      string
-	snapshots snapshots.Dir
-}
-
-func (d *dataDir) Describe() (Description, error) {
-	infos, err := d.snapshots.Scan()
-	if err != nil {
-		return Description{}, err
-	}
-	desc, err := describe(d.Journal, d.snapshots, infos)
-	desc.Name, desc.Kind = d.path, KindDataDir
-	return desc, err
-}
-
-func (d *dataDir) Snapshot(index uint64) (io.ReadCloser, error) { return d.snapshots.File(index) }
-
-func describe(j *journal.Journal, dir snapshots.Dir, infos []snapshots.Info) (d Description, err error) {
-	// The head is read first, so that the extent of a live journal covers it.
-	d.Head, err = j.Head()
-	d.Cluster, d.Extent = j.Identity().Cluster, j.Extent()
-	for _, info := range infos {
-		d.Snapshots = append(d.Snapshots, Snapshot{Position: info.Position, Name: dir.Path(info.Index), Bytes: info.Bytes, Problem: info.Problem})
-	}
-	return d, err
-}
-
-// Load returns the machine that one of a source's snapshots holds.
-func Load(src Source, s Snapshot) (*state.Machine, error) { return loadWith(state.Load, src, s) }
-
-// LoadForReplay is Load for a machine that will not serve: see state.LoadForReplay.
-func LoadForReplay(src Source, s Snapshot) (*state.Machine, error) {
-	return loadWith(state.LoadForReplay, src, s)
-}
-
-type loader func(io.Reader) (*state.Machine, error)
-
-func loadWith(load loader, src Source, s Snapshot) (*state.Machine, error) {
-	file, err := src.Snapshot(s.Index)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", s.Name, err)
-	}
-	defer file.Close()
-	h, m, err := readSnapshot(load, file)
-	if err == nil && h.Position != s.Position {
-		err = frame.Damaged("it holds entry %d at seq %d, which is not what was listed", h.Index, h.Seq)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", s.Name, err)
-	}
-	return m, nil
-}
-
-// ReadSnapshot reads a snapshot file to its end.
-func ReadSnapshot(from io.Reader) (snapshots.Header, *state.Machine, error) {
-	return readSnapshot(state.Load, from)
-}
-
-func readSnapshot(load loader, from io.Reader) (snapshots.Header, *state.Machine, error) {
-	h, body, err := snapshots.Read(from)
-	if err != nil {
-		return h, nil, err
-	}
-	m, err := load(body)
-	if err != nil {
-		return h, nil, err
-	}
-	if PositionOf(m, h.Index, h.Term) != h.Position {
-		return h, nil, frame.Damaged("its header does not describe the state that it holds")
-	}
-	return h, m, nil
-}
-
-// PositionOf returns the position of a machine that has applied the entry at index.
-func PositionOf(m *state.Machine, index, term uint64) journal.Position {
-	return journal.Position{Index: index, Term: term, Epoch: m.Epoch(), Seq: m.Seq(), Time: m.Time(), Hash: m.Hash()}
 }

@@ -65,14 +65,19 @@ func (p *Past) Auctions(ctx context.Context, window Window, filter Filter, reaso
 		return err
 	}
 	defer w.close()
+	names := filter.unmetAt(w.Machine())
 	err = w.through(ctx, noEnd, func(a *state.Applied) bool {
 		// An auction is held past its end, since a firm whose response came too late will look for it.
 		flush(func(s *AuctionSummary) bool { return s.Reason != 0 && story.Closed(s.EndSeq, s.ended, a) })
+		names.take(a)
 		open.take(a, a.Reply.Seq <= last)
 		return failed == nil && (a.Reply.Seq < last || len(open) > 0)
 	})
 	flush(func(s *AuctionSummary) bool { return err == nil || s.Reason != 0 })
-	return cmp.Or(err, failed)
+	if err := cmp.Or(err, failed); err != nil {
+		return err
+	}
+	return p.tellUnmet(names, w.Machine())
 }
 
 // auctionQueue is auctions with consecutive numbers, from the oldest that is not yet listed.
@@ -88,10 +93,7 @@ func (q *auctionQueue) take(applied *state.Applied, mayStart bool) {
 			*q = append(*q, a)
 			continue
 		}
-		number := e.Auction
-		if respond, ok := applied.Command.Body.(*protocol.Respond); ok && e.Kind == protocol.EventRejected {
-			number = respond.Auction
-		}
+		number := auctionOf(applied, e)
 		if len(*q) > 0 && number >= (*q)[0].Auction && number < (*q)[0].Auction+int64(len(*q)) {
 			(*q)[number-(*q)[0].Auction].take(e)
 		}
@@ -120,17 +122,24 @@ func (a *AuctionSummary) take(e *protocol.Event) {
 	}
 }
 
-// AuctionTable writes a list of auctions for people. It holds one page at a
-// time, so the caller must call Flush.
-type AuctionTable struct {
-	To io.Writer
+// WriteAuctionTable is Auctions for people. What was found before an error is written too.
+func (p *Past) WriteAuctionTable(ctx context.Context, window Window, filter Filter, reasons []string, to io.Writer) error {
+	t := &auctionTable{to: to}
+	err := p.Auctions(ctx, window, filter, reasons, t.add)
+	if err == nil && t.count == 0 {
+		_, err = fmt.Fprintln(to, "No auction matches.")
+	}
+	return cmp.Or(err, t.flush())
+}
 
+// auctionTable holds one page at a time.
+type auctionTable struct {
+	to    io.Writer
 	page  *cli.Table
 	count int
 }
 
-// Add adds a line.
-func (t *AuctionTable) Add(a AuctionSummary) error {
+func (t *auctionTable) add(a AuctionSummary) error {
 	const pageRows = 500
 	if t.page == nil {
 		t.page = cli.NewTable(">AUCTION", ">SEQ", "STARTED", "KIND", "ORDER", ">QTY", ">FILLED", ">RESPONSES", "END", "INSTRUMENT")
@@ -138,17 +147,14 @@ func (t *AuctionTable) Add(a AuctionSummary) error {
 	t.page.Row(a.Auction, a.Seq, a.Started.Date().String()+" "+cli.Clock(a.Started), a.Kind, a.Firm+"/"+a.ID,
 		a.Qty, a.Filled, a.Responses, cmp.Or(a.Reason.String(), "running"), a.Symbol+cli.Legs(a.Legs))
 	if t.count++; t.count%pageRows == 0 {
-		return t.Flush()
+		return t.flush()
 	}
 	return nil
 }
 
-// Flush writes the page in hand, or says that there was no auction at all.
-func (t *AuctionTable) Flush() (err error) {
-	if t.count == 0 {
-		_, err = fmt.Fprintln(t.To, "No auction matches.")
-	} else if t.page != nil {
-		err, t.page = t.page.Write(t.To), nil
+func (t *auctionTable) flush() (err error) {
+	if t.page != nil {
+		err, t.page = t.page.Write(t.to), nil
 	}
 	return err
 }

@@ -9,6 +9,7 @@ import (
 	"iter"
 	"slices"
 
+	"strikebook/internal/history"
 	"strikebook/journal"
 )
 
@@ -30,10 +31,12 @@ type Comparison struct {
 
 // Side is one of two histories.
 type Side struct {
-	Source  string `json:"source"`
-	Cluster string `json:"cluster"`
-	Epoch   uint64 `json:"epoch"`
-	End     uint64 `json:"end_seq"`
+	Source  string       `json:"source"`
+	Kind    history.Kind `json:"kind"`
+	Cluster string       `json:"cluster"`
+	Epoch   uint64       `json:"epoch"`
+	First   uint64       `json:"first_seq"`
+	End     uint64       `json:"end_seq"`
 	// Outcome is what it has at the seq that differs.
 	*Outcome
 }
@@ -81,7 +84,7 @@ func Diff(ctx context.Context, a, b *Past) (Comparison, error) {
 }
 
 func (p *Past) side() Side {
-	return Side{Source: p.desc.Name, Cluster: p.desc.Cluster, Epoch: p.desc.Head.Epoch, End: p.desc.Head.Seq}
+	return Side{Source: p.desc.Name, Kind: p.desc.Kind, Cluster: p.desc.Cluster, Epoch: p.desc.Head.Epoch, First: p.firstSeq(), End: p.desc.Head.Seq}
 }
 
 // compareEntries looks at the seqs from first to last, which both entries hold.

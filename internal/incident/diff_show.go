@@ -106,11 +106,11 @@ func (c Comparison) Document() *document.Document {
 	d := &document.Document{Title: fmt.Sprintf("The histories agree from seq %d to %d.", c.First, c.Last)}
 	s := d.Section("")
 	for name, side := range c.sides {
-		s.Fact(name, "%s: cluster %s, epoch %d, ends at seq %d", side.Source, side.Cluster, side.Epoch, side.End)
+		s.Fact(name, "%s: %s of cluster %s, epoch %d, seq %d to %d", side.Source, side.Kind, side.Cluster, side.Epoch, side.First, side.End)
 	}
 	switch {
 	case c.Same && c.A.End != c.B.End:
-		s.Say("One goes on for %s, which the other lags behind or has lost.", cli.Plural(max(c.A.End, c.B.End)-c.Last, "more command"))
+		c.tellShorter(s)
 	case c.What == DifferEarlier:
 		d.Title = fmt.Sprintf("The histories already differ before seq %d.", c.Seq)
 		s.Say("The first difference lies in commands that one of them does not hold. Compare an older backup.")
@@ -127,6 +127,23 @@ func (c Comparison) Document() *document.Document {
 }
 
 func (c Comparison) sides(yield func(string, Side) bool) { _ = yield("A", c.A) && yield("B", c.B) }
+
+// tellShorter says why one side may end sooner, which for a copy is no cause for alarm.
+func (c Comparison) tellShorter(s *document.Section) {
+	longer, shorter, kind := "A", "B", c.B.Kind
+	if c.A.End < c.B.End {
+		longer, shorter, kind = "B", "A", c.A.Kind
+	}
+	more := cli.Plural(max(c.A.End, c.B.End)-c.Last, "more command")
+	switch kind {
+	case history.KindExtract:
+		s.Say("%s goes on for %s, past the window that %s was cut to.", longer, more, shorter)
+	case history.KindBackup:
+		s.Say("%s goes on for %s, which the backup %s has not copied.", longer, more, shorter)
+	default:
+		s.Say("%s goes on for %s. %s is behind, or has lost the end of its history.", longer, more, shorter)
+	}
+}
 
 func (c Comparison) tellCommands(s *document.Section) {
 	if c.What != DifferInCommand {

@@ -33,11 +33,8 @@ func (p *Past) Extract(ctx context.Context, window Window, path string) (Extract
 		return Extract{}, p.errEmptyWindow()
 	}
 	x := Extract{File: path}
-	out := &countingWriter{total: &x.Bytes}
-	if p.Progress != nil {
-		out.shown = cli.NewProgress(p.Progress, "extracting (bytes)", 0)
-		defer out.shown.Done()
-	}
+	out := &countingWriter{total: &x.Bytes, shown: cli.NewProgress(p.Progress, "extracting (bytes)", 0)}
+	defer out.shown.Done()
 	err = p.WriteFile(path, func(file io.Writer) error {
 		out.Writer = file
 		cut, err := history.WriteExtract(ctx, out, p.src, history.AtSeq(first), history.AtSeq(min(last, p.desc.Head.Seq)))
@@ -50,14 +47,13 @@ func (p *Past) Extract(ctx context.Context, window Window, path string) (Extract
 type countingWriter struct {
 	io.Writer
 	total *int64
-	shown *cli.Progress // or nil
+	shown *cli.Progress
 }
 
 func (w *countingWriter) Write(data []byte) (int, error) {
 	n, err := w.Writer.Write(data)
-	if *w.total += int64(n); w.shown != nil {
-		w.shown.Set(*w.total)
-	}
+	*w.total += int64(n)
+	w.shown.Set(*w.total)
 	return n, err
 }
 

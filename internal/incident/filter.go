@@ -61,17 +61,25 @@ func allows(list []string, values ...string) bool {
 	return len(list) == 0 || slices.ContainsFunc(values, func(v string) bool { return slices.Contains(list, v) })
 }
 
-func (f *Filter) event(e *protocol.Event) bool {
-	return allows(f.Kinds, e.Kind.String()) && allows(f.Firms, e.Firm, e.BuyFirm, e.SellFirm) && (f.anyInstrument() || f.eventInstrument(e))
+func (f *Filter) eventFirm(e *protocol.Event) bool {
+	return allows(f.Firms, e.Firm, e.BuyFirm, e.SellFirm)
+}
+
+// eventAtAnyFirm applies all of the filter but its firms.
+func (f *Filter) eventAtAnyFirm(e *protocol.Event) bool {
+	return allows(f.Kinds, e.Kind.String()) && (f.anyInstrument() || f.eventInstrument(e))
+}
+
+func (f *Filter) commandFirm(c *protocol.Command) bool {
+	if firm, _ := c.Owner(); allows(f.Firms, firm) {
+		return true
+	}
+	floor, ok := c.Body.(*protocol.FloorTrade)
+	return ok && slices.ContainsFunc(floor.Crowd, func(c protocol.CrowdEntry) bool { return allows(f.Firms, c.Firm) })
 }
 
 func (f *Filter) command(a *state.Applied) bool {
-	firm, _ := a.Command.Owner()
-	byFirm := allows(f.Firms, firm)
-	if floor, ok := a.Command.Body.(*protocol.FloorTrade); ok {
-		byFirm = byFirm || slices.ContainsFunc(floor.Crowd, func(c protocol.CrowdEntry) bool { return allows(f.Firms, c.Firm) })
-	}
-	return byFirm && allows(f.Kinds, a.Command.Type()) && (f.anyInstrument() || f.commandInstrument(a))
+	return f.commandFirm(a.Command) && allows(f.Kinds, a.Command.Type()) && (f.anyInstrument() || f.commandInstrument(a))
 }
 
 func (f *Filter) symbol(symbol string) bool {

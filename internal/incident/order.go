@@ -2,6 +2,7 @@ package incident
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -10,28 +11,27 @@ import (
 	"github.com/tinylib/msgp/msgp"
 
 	"strikebook/internal/cli"
-	"strikebook/internal/explain"
 	"strikebook/internal/history"
 	"strikebook/internal/incident/story"
 	"strikebook/protocol"
 	"strikebook/state"
 )
 
-// Order tells the story of an order or a response. Firms use ids again, so it
-// is the last with that id to arrive by a point, or with no point the last of all.
+// Order tells the story of an order, a response or a quote's entry. Firms use
+// ids again, so it is the last to arrive by a point, or with no point the last of all.
 //
 // It reads the journal backwards, from one snapshot to the one before, without
 // applying it, and replays only from the stretch in which the order arrived.
-func (p *Past) Order(ctx context.Context, firm, id string, at history.Point) (*story.Order, error) {
-	firm, err := protocol.ParseFirm(firm)
+func (p *Past) Order(ctx context.Context, subject story.Subject, at history.Point) (*story.Order, error) {
+	subject, err := canonicalSubject(subject)
 	if err != nil {
-		return nil, cli.Usage(err)
+		return nil, err
 	}
 	latest, err := p.lastThrough(ctx, at)
 	if err != nil {
 		return nil, err
 	}
-	s := &search{party: explain.Party{Firm: firm, ID: id}, latest: latest}
+	s := &search{subject: subject, latest: latest}
 	end := p.desc.Extent.Confirmed
 	if p.Unconfirmed {
 		end = p.desc.Extent.Last
@@ -57,20 +57,41 @@ func (p *Past) Order(ctx context.Context, firm, id string, at history.Point) (*s
 			return order, err
 		}
 	}
-	return nil, p.errNoOrder(s, at)
+	return nil, p.errNoOrder(subject, at)
 }
 
-func (p *Past) errNoOrder(s *search, at history.Point) error {
-	hint := ""
-	if slices.Contains([]string{"bid", "ask", "penny_bid", "penny_ask", "crowd"}, s.party.ID) {
-		hint = fmt.Sprintf("; that id is a quote's or a crowd member's: find the trade with `replay events --firm %s --kind trade`, and ask about the order on its other side", s.party.Firm)
+// canonicalSubject returns the subject as history spells it.
+func canonicalSubject(s story.Subject) (_ story.Subject, err error) {
+	if s.Firm, err = protocol.ParseFirm(s.Firm); err != nil {
+		return s, cli.Usage(err)
 	}
-	return notFound("%s sent no order with the id %q%s: %s %s%s", s.party.Firm, s.party.ID, cli.When(at != history.Point{}, " by "+at.String()), p.desc.Name, p.holds(), hint)
+	switch {
+	case s.IsQuote() && s.Symbol == "":
+		return s, cli.Usagef("%q is a quote's id in every series; say which with --symbol, and give --at the seq of a trade to see the quote that made it", s.ID)
+	case s.Symbol == "":
+		return s, nil
+	case !s.IsQuote():
+		return s, cli.Usagef("--symbol is for a quote, whose id is bid, ask, penny_bid or penny_ask")
+	}
+	if s.Symbol, err = parseSymbol(s.Symbol); err != nil {
+		return s, cli.Usagef("--symbol: %w", err)
+	}
+	return s, nil
+}
+
+func (p *Past) errNoOrder(s story.Subject, at history.Point) error {
+	what, hint := fmt.Sprintf("sent no order with the id %q", s.ID), "`replay events DIR --firm %s` shows what it did"
+	if s.IsQuote() {
+		what = fmt.Sprintf("quoted no %s in %s", s.ID, s.Symbol)
+	} else if s.ID == "crowd" {
+		hint = "that id is a crowd member's: find the trade with `replay events DIR --firm %s --kind trade`, and ask about the order on its other side"
+	}
+	return notFound("%s %s%s: %s %s; %s", s.Firm, what, cli.When(at != history.Point{}, " by "+at.String()), p.desc.Name, p.holds(), fmt.Sprintf(hint, s.Firm))
 }
 
 // search is what is known so far of the commands that name an order.
 type search struct {
-	party       explain.Party
+	subject     story.Subject
 	latest      uint64 // the order arrived by this seq
 	lastMention uint64 // no command after this seq names it
 }
@@ -78,9 +99,9 @@ type search struct {
 // scan reads the entries from a snapshot to the index last. It returns a seq
 // that is at or just before the id's first arrival among them, or zero.
 func (p *Past) scan(ctx context.Context, s *search, start history.Snapshot, last uint64) (arrival uint64, err error) {
-	// Every command that names an order has its firm and then its id, so few
-	// entries need to be decoded.
-	needle := msgp.AppendString(msgp.AppendString(nil, s.party.Firm), s.party.ID)
+	// Every command that names an order has its firm and then its id, or for a
+	// quote its symbol, so few entries need to be decoded.
+	needle := msgp.AppendString(msgp.AppendString(nil, s.subject.Firm), cmp.Or(s.subject.Symbol, s.subject.ID))
 	m := p.meter("searching", start.Seq+1, p.endOfStretch(start.Seq+1))
 	defer m.done()
 	for e, err := range p.entries(ctx, start.Index+1, last) {
@@ -99,10 +120,10 @@ func (p *Past) scan(ctx context.Context, s *search, start history.Snapshot, last
 		if err != nil {
 			return 0, fmt.Errorf("%s: entry %d: %w", p.desc.Name, e.Index, err)
 		}
-		for _, c := range entry.Commands {
-			if firm, id := c.Owner(); firm == s.party.Firm && id == s.party.ID {
+		for i := range entry.Commands {
+			if c := &entry.Commands[i]; s.subject.NamedBy(c) {
 				s.lastMention = max(s.lastMention, end)
-				if arrival == 0 && first <= s.latest && story.Enters(c.Body) {
+				if arrival == 0 && first <= s.latest && s.subject.EntersBy(c) {
 					arrival = first
 				}
 			}
@@ -124,7 +145,7 @@ func (p *Past) follow(ctx context.Context, s *search, arrival uint64, oldest boo
 		return nil, err
 	}
 	defer w.close()
-	b := story.NewBiographer(s.party, s.latest, w.Machine().Exchange())
+	b := story.NewBiographer(s.subject, s.latest, w.Machine().Exchange())
 	if b.Live() || s.lastMention > 0 {
 		err = w.narrate(ctx, func(step *story.Step) bool { return b.Take(step) && (b.Live() || step.Reply.Seq < s.lastMention) })
 	}

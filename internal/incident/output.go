@@ -18,6 +18,9 @@ func (p *Past) WriteFile(path string, fill func(io.Writer) error) error {
 	if source, err := os.Stat(p.desc.Name); err == nil && p.local && within(path, source) {
 		return cli.Usagef("%s would change %s, which is being read; write it somewhere else", path, p.desc.Name)
 	}
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && info.Size() > 0 && !p.Overwrite {
+		return cli.Usagef("%s already exists; choose another name, or give --overwrite", path)
+	}
 	if info, err := os.Lstat(path); err != nil || info.Mode().IsRegular() {
 		return durable.Write(vfs.Default, path, fill)
 	}

@@ -1,7 +1,6 @@
 package incident
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -9,7 +8,6 @@ import (
 	"strikebook/internal/cli"
 	"strikebook/internal/history"
 	"strikebook/journal"
-	"strikebook/state"
 )
 
 // Past is one source of history, as it was when it was opened, ready for questions.
@@ -18,6 +16,10 @@ type Past struct {
 	Unconfirmed bool
 	// Progress is where long work shows how far it has come, or nil.
 	Progress io.Writer
+	// Warn, if it is not nil, is told of a doubt that does not spoil an answer.
+	Warn func(text string)
+	// Overwrite lets WriteFile replace a file that has something in it.
+	Overwrite bool
 
 	src   history.Source
 	desc  history.Description
@@ -93,86 +95,3 @@ func (p *Past) holds() string {
 }
 
 func firstSeqOf(r *journal.Record) uint64 { return r.Seq - uint64(len(r.Prints)) + 1 }
-
-// meter shows progress through the seqs from first to last.
-type meter struct {
-	shown *cli.Progress // nil shows nothing
-	first uint64
-}
-
-func (p *Past) meter(doing string, first, last uint64) meter {
-	if last = min(last, p.desc.Head.Seq); p.Progress == nil || last < first {
-		return meter{}
-	}
-	return meter{shown: cli.NewProgress(p.Progress, doing, int64(last-first+1)), first: first}
-}
-
-func (m meter) reach(seq uint64) {
-	if m.shown != nil && seq >= m.first {
-		m.shown.Set(int64(seq - m.first + 1))
-	}
-}
-
-func (m meter) done() {
-	if m.shown != nil {
-		m.shown.Done()
-	}
-}
-
-// walk is a walker that shows its progress.
-type walk struct {
-	*history.Walker
-	meter meter
-}
-
-// onMismatch says what a walk does when a result is not the recorded one.
-type onMismatch bool
-
-const (
-	fail onMismatch = false
-	goOn onMismatch = true // the answer must then carry a Check
-)
-
-// walkTo returns a walk that stands just before the command first, or at the
-// end of a history that is shorter. Its meter runs to last.
-func (p *Past) walkTo(ctx context.Context, first, last uint64, policy onMismatch) (*walk, error) {
-	walker, err := history.Walk(p.src, history.AtSeq(first), history.Options{Unconfirmed: p.Unconfirmed, PastMismatch: policy == goOn})
-	if err != nil {
-		return nil, err
-	}
-	w := &walk{Walker: walker, meter: p.meter("replaying", walker.Machine().Seq()+1, last)}
-	if err := w.through(ctx, first-1, nil); err != nil {
-		w.close()
-		return nil, err
-	}
-	return w, nil
-}
-
-// through applies commands up to last, or until each, which may be nil, returns false.
-func (w *walk) through(ctx context.Context, last uint64, each func(*state.Applied) bool) error {
-	const meterEvery = 1024
-	if w.Machine().Seq() >= last {
-		return nil
-	}
-	return w.Run(ctx, func(a *state.Applied) bool {
-		if a.Reply.Seq%meterEvery == 0 {
-			w.meter.reach(a.Reply.Seq)
-		}
-		return (each == nil || each(a)) && a.Reply.Seq < last
-	})
-}
-
-func (w *walk) close() {
-	w.meter.done()
-	w.Close()
-}
-
-// each shows visit the commands from first to last, until it returns false.
-func (p *Past) each(ctx context.Context, first, last uint64, visit func(*state.Applied) bool) error {
-	w, err := p.walkTo(ctx, first, last, fail)
-	if err != nil {
-		return err
-	}
-	defer w.close()
-	return w.through(ctx, last, visit)
-}

@@ -2,6 +2,7 @@ package incident
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"strikebook/internal/cli"
@@ -67,8 +68,8 @@ func describeState(m *state.Machine, filter Filter, depth int) (State, error) {
 		Open: venue.Open, PennyIndicator: venue.PennyIndicator, Rules: venue.Rules, Classes: []ClassState{},
 	}
 	for _, name := range slices.Concat(filter.Classes, filter.Symbols) {
-		if _, err := x.Book(name, 1, false); err != nil {
-			return s, notFound("%s is not listed at seq %d", name, m.Seq())
+		if !isListed(x, name) {
+			return s, errNotListed(x, name, fmt.Sprint("at seq ", m.Seq()))
 		}
 	}
 	for _, class := range venue.Classes {

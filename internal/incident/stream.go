@@ -16,21 +16,9 @@ func (p *Past) Events(ctx context.Context, window Window, filter Filter, out Eve
 	if err != nil {
 		return err
 	}
-	err = p.stream(ctx, window, func(a *state.Applied) error {
-		if filter.passesAll() {
-			return out.Write(a.Reply.Events...)
-		}
-		for i := range a.Reply.Events {
-			if !filter.event(&a.Reply.Events[i]) {
-				continue
-			}
-			if err := out.Write(a.Reply.Events[i : i+1]...); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
-	return cmp.Or(err, out.Flush())
+	s := newSieve(filter, out)
+	err = p.stream(ctx, window, filter, s.take)
+	return cmp.Or(err, s.release(true), out.Flush())
 }
 
 // Export writes the commands of a window that pass the filter, as a command
@@ -43,7 +31,7 @@ func (p *Past) Export(ctx context.Context, window Window, filter Filter, to io.W
 	}
 	out := bufio.NewWriterSize(to, 64<<10)
 	var line protocol.Line
-	err = p.stream(ctx, window, func(a *state.Applied) error {
+	err = p.stream(ctx, window, filter, func(a *state.Applied) error {
 		line.Command, line.At = *a.Command, protocol.Some(a.At)
 		if !filter.passesAll() {
 			if !filter.command(a) {
@@ -60,15 +48,26 @@ func (p *Past) Export(ctx context.Context, window Window, filter Filter, to io.W
 	return cmp.Or(err, out.Flush())
 }
 
-func (p *Past) stream(ctx context.Context, window Window, write func(*state.Applied) error) error {
+// stream gives write every command of a window, and then tells of names in the filter that it never met.
+func (p *Past) stream(ctx context.Context, window Window, filter Filter, write func(*state.Applied) error) error {
 	first, last, err := p.seqs(ctx, window)
 	if err != nil {
 		return err
 	}
+	w, err := p.walkTo(ctx, first, last, fail)
+	if err != nil {
+		return err
+	}
+	defer w.close()
 	var failed error
-	err = p.each(ctx, first, last, func(a *state.Applied) bool {
+	names := filter.unmetAt(w.Machine())
+	err = w.through(ctx, last, func(a *state.Applied) bool {
+		names.take(a)
 		failed = write(a)
 		return failed == nil
 	})
-	return cmp.Or(err, failed)
+	if err := cmp.Or(err, failed); err != nil {
+		return err
+	}
+	return p.tellUnmet(names, w.Machine())
 }

@@ -55,14 +55,20 @@ func (p *Past) firstFrom(ctx context.Context, at history.Point) (uint64, error) 
 		return firstSeqOf(e.Record), nil
 	}
 	seq := p.desc.Head.Seq + 1
-	if p.Unconfirmed { // the tail has no records to search
-		err = p.each(ctx, seq, noEnd, func(a *state.Applied) bool {
-			if a.At < at.Time.Value {
-				seq++
-			}
-			return a.At < at.Time.Value
-		})
+	if !p.Unconfirmed {
+		return seq, nil
 	}
+	w, err := p.walkTo(ctx, seq, noEnd, fail) // the tail has no records to search
+	if err != nil {
+		return 0, err
+	}
+	defer w.close()
+	err = w.through(ctx, noEnd, func(a *state.Applied) bool {
+		if a.At < at.Time.Value {
+			seq++
+		}
+		return a.At < at.Time.Value
+	})
 	return seq, err
 }
 

@@ -8,35 +8,25 @@ import (
 
 const maxOtherUses = 10
 
-// Biographer follows the orders that have one firm and id, one after another,
+// Biographer follows the orders that are one subject, one after another,
 // and keeps the story of the last that arrived by a given seq.
 type Biographer struct {
-	party  explain.Party
-	latest uint64
-	order  *Order // nil until the id is met
-	others []uint64
-	done   bool
+	subject Subject
+	latest  uint64
+	order   *Order // nil until the id is met
+	others  []uint64
+	done    bool
 }
 
 // NewBiographer begins to follow an id on an exchange, where it may be live already.
-func NewBiographer(party explain.Party, latest uint64, x *matching.Exchange) *Biographer {
-	b := &Biographer{party: party, latest: latest}
-	if view, ok := x.Order(party.Firm, party.ID); ok {
+func NewBiographer(subject Subject, latest uint64, x *matching.Exchange) *Biographer {
+	b := &Biographer{subject: subject, latest: latest}
+	if view, ok := subject.liveOn(x); ok {
 		b.begin(0, 0)
-		b.order.Terms, b.order.Live, b.order.Filled = &view, &view, view.Filled
+		b.order.Terms, b.order.Filled = &view, view.Filled
+		b.order.settle(&view)
 	}
 	return b
-}
-
-// Enters reports whether a command would bring a new order or response.
-func Enters(body protocol.Body) bool {
-	switch c := body.(type) {
-	case *protocol.Order, *protocol.Complex, *protocol.Respond:
-		return true
-	case *protocol.FloorTrade:
-		return c.IsNew()
-	}
-	return false
 }
 
 // Live reports whether the order being followed is live.
@@ -54,7 +44,7 @@ func (b *Biographer) begin(seq uint64, at protocol.Time) {
 	if b.order != nil && b.order.Seq != 0 {
 		b.others = append(b.others[max(len(b.others)+1-maxOtherUses, 0):], b.order.Seq)
 	}
-	b.order = &Order{Party: b.party, Seq: seq, At: at, Fate: Live, Fills: []Fill{}, Allocations: [][]explain.Note{}}
+	b.order = &Order{Party: b.subject.Party, isQuote: b.subject.IsQuote(), Seq: seq, At: at, Fate: Live, Fills: []Fill{}, Allocations: [][]explain.Note{}}
 }
 
 // arrive begins the next order's story, unless that is later than the one asked for.
@@ -71,15 +61,17 @@ func (b *Biographer) arrive(s *Step) {
 
 // Take adds a command to the story, and reports whether later ones may belong to it.
 func (b *Biographer) Take(s *Step) bool {
-	firm, id := s.Command.Owner()
-	view, isLive := s.Exchange.Order(b.party.Firm, b.party.ID)
-	refusedEntry := !isLive && explain.Party{Firm: firm, ID: id} == b.party && Enters(s.Command.Body) && s.Reply.Rejection() != nil
+	if b.subject.Symbol != "" {
+		return b.takeForQuote(s)
+	}
+	view, isLive := b.subject.liveOn(s.Exchange)
+	refusedEntry := !isLive && b.subject.EntersBy(s.Command) && s.Reply.Rejection() != nil
 	if refusedEntry && !b.Live() { // notes on why may come before the event
 		b.arrive(s)
 		refusedEntry = false
 	}
 	for n, e := range s.inOrder() {
-		if e != nil && owner(e) == b.party && (e.Kind == protocol.EventAccepted || e.Kind == protocol.EventRejected && refusedEntry) {
+		if e != nil && owner(e) == b.subject.Party && (e.Kind == protocol.EventAccepted || e.Kind == protocol.EventRejected && refusedEntry) {
 			b.arrive(s)
 		}
 		switch {

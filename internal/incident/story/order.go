@@ -12,7 +12,7 @@ import (
 // maxAllocations bounds the allocations that an order's story keeps.
 const maxAllocations = 200
 
-// Order is the story of one order or response, from its arrival to its end.
+// Order is the story of one order, response or quote entry, from its arrival to its end.
 type Order struct {
 	explain.Party
 	// Seq is the command that brought it, or zero if that was before the history held.
@@ -37,6 +37,7 @@ type Order struct {
 	SearchedFrom uint64   `json:"searched_from,omitempty"`
 	Check        Check    `json:"check"`
 
+	isQuote             bool
 	unfilledAllocations int
 }
 
@@ -50,6 +51,8 @@ const (
 	Cancelled Fate = "cancelled"
 	Expired   Fate = "expired" // a response, with its auction
 	Refused   Fate = "refused"
+	Replaced  Fate = "replaced"  // a quote entry, by the next quote
+	Withdrawn Fate = "withdrawn" // a quote entry that the next quote left out
 )
 
 func (o *Order) settle(live *protocol.OrderView) {

@@ -12,10 +12,15 @@ import (
 // Document lays the story out.
 func (o *Order) Document() *document.Document {
 	d := &document.Document{Title: fmt.Sprintf("Order %s of %s", o.ID, o.Firm)}
+	if o.isQuote {
+		d.Title = fmt.Sprintf("Quoted %s of %s", o.ID, o.Firm)
+	}
 	if o.Terms != nil {
 		d.Subtitle = instrument(o.Terms.Symbol, o.Terms.Legs)
 	}
-	o.tellSummary(d.Section(""))
+	head := d.Section("")
+	o.tellSummary(head)
+	o.tellOtherUses(head)
 	if len(o.Moments) > 0 {
 		s := d.Section("Timeline")
 		t := s.Table("", ">Seq", "Time", "Kind", "What")
@@ -64,13 +69,21 @@ func (o *Order) tellSummary(s *document.Section) {
 	default:
 		s.Fact("Outcome", "%d filled, and the rest %s", o.Filled, o.Fate)
 	}
+}
+
+// tellOtherUses points to the other orders that had this id.
+func (o *Order) tellOtherUses(s *document.Section) {
+	noun := "order"
+	if o.isQuote {
+		noun = "quote"
+	}
 	if len(o.OtherUses) == 1 {
-		s.Fact("Same id", "another order came at seq %d; --at %[1]d tells of that one", o.OtherUses[0])
+		s.Fact("Same id", "another %s came at seq %d; --at %[2]d tells of that one", noun, o.OtherUses[0])
 	} else if len(o.OtherUses) > 1 {
-		s.Fact("Same id", "other orders came at seq %s; --at SEQ tells one of those", strings.ReplaceAll(strings.Trim(fmt.Sprint(o.OtherUses), "[]"), " ", ", "))
+		s.Fact("Same id", "other %ss came at seq %s; --at SEQ tells one of those", noun, strings.ReplaceAll(strings.Trim(fmt.Sprint(o.OtherUses), "[]"), " ", ", "))
 	}
 	if o.SearchedFrom > 0 {
-		s.Fact("Searched", "back to seq %d; for an earlier order with this id, give --at", o.SearchedFrom)
+		s.Fact("Searched", "back to seq %d; for an earlier %s with this id, give --at", o.SearchedFrom, noun)
 	}
 }
 

@@ -7,6 +7,7 @@
 package story
 
 import (
+	"fmt"
 	"iter"
 	"strings"
 
@@ -55,6 +56,14 @@ type Check struct {
 	Replayed state.Hash `json:"replayed"`
 	Recorded state.Hash `json:"recorded,omitzero"`
 	Cluster  string     `json:"cluster"`
+}
+
+// Err is an error if the story is not the one that was recorded.
+func (c Check) Err() error {
+	if c.Verdict == protocol.HashDiffers {
+		return fmt.Errorf("the replay differs from what was recorded, from seq %d on", c.Seq)
+	}
+	return nil
 }
 
 func (c Check) tell(d *document.Document) {
