@@ -1,5 +1,5 @@
 // Package flow makes seeded random flows of every type of command, for property
-// tests, simulation and drills.
+// tests and simulation.
 //
 // A flow is dense, not realistic. It has few series, firms and prices, dwells
 // on one strategy at a time and keeps changing the settings, so that rare rules

@@ -16,12 +16,10 @@ const (
 	Class      = "XYZ" // has the default rules, and auctions of three seconds
 	PennyClass = "ABC" // has pennies, flashes, the group timer and price checks
 
-	DPM          = "MM1"
-	SecondMaker  = "MM2"
-	ThirdMaker   = "MM3"
-	Broker       = "BRK" // has no orders in the sample
-	Retail       = "RET"
-	BrokerDealer = "BD1"
+	DPM         = "MM1"
+	SecondMaker = "MM2"
+	ThirdMaker  = "MM3"
+	Broker      = "BRK" // has no orders in the sample
 )
 
 var (

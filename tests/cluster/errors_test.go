@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -75,17 +76,20 @@ func TestServeRefusesAWrongDirectoryOrPortAndChangesNothing(t *testing.T) {
 	stopped, running := x.Nodes[0], x.Nodes[1]
 	testaid.Check(t, stopped.Stop())
 	notes := filepath.Dir(writeFile(t, "someone's notes"))
-	for _, c := range []struct{ id, dir, listen, says string }{
-		{"n1", notes, "127.0.0.1:0", "not a Strikebook data directory"},
-		{"n1", filepath.Join(notes, "typo"), "127.0.0.1:0", "--bootstrap"},
-		{"n2", running.Dir, "127.0.0.1:0", "in use"},
-		{"n3", stopped.Dir, "127.0.0.1:0", "n1"},
-		{"n1", stopped.Dir, strings.TrimPrefix(running.URL, "http://"), "in use"},
+	for _, c := range []struct {
+		id, dir, listen, says string
+		status                int
+	}{
+		{"n1", notes, "127.0.0.1:0", "not a Strikebook data directory", 2},
+		{"n1", filepath.Join(notes, "typo"), "127.0.0.1:0", "--bootstrap", 2},
+		{"n2", running.Dir, "127.0.0.1:0", "in use", 1},
+		{"n3", stopped.Dir, "127.0.0.1:0", "n1", 2},
+		{"n1", stopped.Dir, strings.TrimPrefix(running.URL, "http://"), "in use", 1},
 	} {
 		notesBefore, nodeBefore := fingerprints(t, notes), fingerprints(t, stopped.Dir)
 		r := testaid.Run(t, "", "core", "serve", "--id", c.id, "--data", c.dir, "--listen", c.listen, "--raft", stopped.Raft)
-		if wantText(t, r.Stderr, c.says); r.Status == 0 {
-			t.Errorf("%+v: it succeeded", c)
+		if wantText(t, r.Stderr, c.says); r.Status != c.status {
+			t.Errorf("%+v: exit status %d", c, r.Status)
 		}
 		if !maps.Equal(notesBefore, fingerprints(t, notes)) || !maps.Equal(nodeBefore, fingerprints(t, stopped.Dir)) {
 			t.Errorf("%+v: files changed", c)
@@ -129,22 +133,28 @@ func TestWithoutAQuorumSendSaysSoAndNothingIsApplied(t *testing.T) {
 	before := x.agree()
 	x.Nodes[0].Kill()
 	x.Nodes[1].Kill()
+	reader := startJob(t, "book", call45, x.Flag(), patient)
 	testaid.Eventually(t, "the survivor knows that it has no leader", func() bool {
 		status, err := x.Nodes[2].Status(t.Context())
 		return err == nil && status.Leader == "" && !status.Ready
 	})
 	testaid.Eventually(t, "core send reaches the survivor", func() bool {
 		r := testaid.Run(t, order(`"price":"2.20"`), "core", "send", "-", x.Flag(), "--timeout=500ms")
-		if wantText(t, r.Stderr, "Nothing was applied"); r.Status != 1 {
+		if r.Status != 1 {
 			t.Fatalf("exit status %d", r.Status)
 		}
-		return strings.Contains(r.Stderr, "voters")
+		// If the survivor is too slow to answer, send rightly calls the outcome unknown.
+		return strings.Contains(r.Stderr, "voters") && strings.Contains(r.Stderr, "Nothing was applied")
 	})
 	if r := testaid.Run(t, "", "core", "status", x.Flag(), patient); r.Status != 1 || !strings.Contains(r.Stdout, "not ready") {
 		t.Errorf("core status gave %+v", r)
 	}
 	wantText(t, x.core("book", call45, "--stale"), "2.20")
+	testaid.Eventually(t, "core book says what it is waiting for", func() bool {
+		return regexp.MustCompile(`core book: waiting for the cluster: .*voters`).MatchString(reader.stderr.String())
+	})
 	testaid.Check(t, x.Found(t.Context(), x.Nodes[:2]...))
+	wantText(t, reader.finish(0), "2.20")
 	if after := x.agree(); after.Seq != before.Seq {
 		t.Errorf("the seq went from %d to %d", before.Seq, after.Seq)
 	}

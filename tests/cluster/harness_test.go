@@ -2,13 +2,13 @@ package cluster
 
 import (
 	"bufio"
-	"bytes"
 	"encoding/json"
 	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 
 	"strikebook/internal/local"
@@ -68,6 +68,17 @@ func (x exchange) core(args ...string) string {
 	return testaid.Output(x.t, "", "core", append(args, x.Flag(), patient)...)
 }
 
+// status is core status between elections, which a busy machine may call at any time.
+func (x exchange) status(args ...string) string {
+	x.t.Helper()
+	var r testaid.Result
+	testaid.Eventually(x.t, "core status succeeds", func() bool {
+		r = testaid.Run(x.t, "", "core", append([]string{"status", patient}, args...)...)
+		return r.Status == 0
+	})
+	return r.Stdout
+}
+
 // send applies commands, which the exchange must accept, and returns their events.
 func (x exchange) send(commands string) []protocol.Event {
 	x.t.Helper()
@@ -121,7 +132,25 @@ type job struct {
 	*exec.Cmd
 	t      *testing.T
 	stdout *bufio.Reader
-	stderr bytes.Buffer
+	stderr transcript
+}
+
+// A transcript may be read while a job writes it.
+type transcript struct {
+	mu   sync.Mutex
+	text strings.Builder
+}
+
+func (s *transcript) Write(p []byte) (int, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.text.Write(p)
+}
+
+func (s *transcript) String() string {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.text.String()
 }
 
 func startJob(t *testing.T, args ...string) *job {

@@ -1,6 +1,8 @@
 package cluster
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -9,6 +11,7 @@ import (
 
 	"strikebook/internal/load"
 	"strikebook/internal/testaid"
+	"strikebook/ops/backup"
 	"strikebook/protocol"
 )
 
@@ -82,13 +85,18 @@ func TestASnapshotInMidAuctionRestoresToTheSameOutcome(t *testing.T) {
 	defer c.Close()
 	var started protocol.Event
 	var running protocol.AuctionsView
-	// On a slow machine an auction can end before the snapshots are taken.
+	respond := func(firm string, qty int64, price protocol.Price) error {
+		return load.Respond(t.Context(), c, &protocol.Respond{Firm: firm, ID: "r", Auction: started.Auction, Side: protocol.Sell, Qty: qty, Price: protocol.Some(price)})
+	}
+	// On a slow machine an auction can end before the responses come or the snapshots are taken.
 	testaid.Eventually(t, "the snapshots fall within an auction", func() bool {
-		respond := func(firm string, qty int, price string) string {
-			return fmt.Sprintf(`{"type":"respond","firm":%q,"id":"r","auction":%d,"side":"sell","qty":%d,"price":%q}`+"\n", firm, started.Auction+1, qty, price)
+		sent := parseEvents(t, x.core("send", writeFile(t, market+spread("BRK", fmt.Sprint(started.Auction), "buy", 30, `"price":"1.20","coa":true`)), "--json"))
+		started = testaid.Must(load.AuctionStart(protocol.Reply{Events: sent}))
+		if err := cmp.Or(respond("MM1", 10, 1_10), respond("MM2", 50, 1_15)); errors.Is(err, load.ErrLate) {
+			return false
+		} else if err != nil {
+			t.Fatal(err)
 		}
-		events := x.send(market + spread("BRK", fmt.Sprint(started.Auction), "buy", 30, `"price":"1.20","coa":true`) + respond("MM1", 10, "1.10") + respond("MM2", 50, "1.15"))
-		started = testaid.Must(load.AuctionStart(protocol.Reply{Events: events}))
 		x.agree()
 		x.core("snapshot")
 		running = testaid.Must(c.Auctions(t.Context()))
@@ -103,21 +111,32 @@ func TestASnapshotInMidAuctionRestoresToTheSameOutcome(t *testing.T) {
 	if status := x.agree(); status.SnapshotSeq != running.Seq {
 		t.Errorf("the nodes came back from seq %d, not from the snapshot at %d", status.SnapshotSeq, running.Seq)
 	}
+	// The demo and the drills must tell an auction that they missed from one that went wrong.
+	if _, err := load.AuctionOutcome(t.Context(), c, started, started.At.UTC().Add(time.Hour)); !errors.Is(err, load.ErrLate) {
+		t.Errorf("a fault after the auction: %v", err)
+	}
+	if err := respond("MM1", 1, 1_10); !errors.Is(err, load.ErrLate) {
+		t.Errorf("a response after the auction: %v", err)
+	}
 	x.stopAndVerify() // a replay from seq 1, with no snapshot, gives the same
 }
 
 func TestANodeThatMissedSeveralSnapshotsCatchesUpWithAllOfHistory(t *testing.T) {
 	x := startExchange(t, "--trailing-entries=1")
 	x.send(market)
+	c := x.Client()
+	defer c.Close()
 	absent := x.leader()
 	absent.Kill()
 	for round := range 4 {
-		for i := range 3 {
-			x.send(spread("BRK", fmt.Sprint(round, ".", i), "buy", 1, `"price":"1.20"`))
+		var orders string
+		for i := range 3 { // a wait gives each an entry of its own
+			orders += spread("BRK", fmt.Sprint(round, ".", i), "buy", 1, `"price":"1.20","after":"1ns"`)
 		}
+		x.send(orders)
 		x.agree()
 		for _, node := range x.Running() {
-			x.core("snapshot", node.ID)
+			testaid.Must(backup.Snapshot(t.Context(), c, backup.SnapshotConfig{Node: node.ID}))
 		}
 	}
 	testaid.Check(t, absent.Start())

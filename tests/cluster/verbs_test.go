@@ -17,7 +17,7 @@ func TestTheVerbsThatLookShowTheExchange(t *testing.T) {
 	x := startExchange(t)
 	x.send(market + spread("BRK", "=resting <b>", "buy", 7, `"price":"0.95","tif":"gtc"`))
 	status := x.agree()
-	wantText(t, x.core("status"), "leader", "follower", status.Hash[:16], x.Nodes[2].URL)
+	wantText(t, x.status(x.Flag()), "leader", "follower", status.Hash[:16], x.Nodes[2].URL)
 	wantText(t, x.core("book"), "XYZ", "price_time")
 	wantText(t, x.core("book", "xyz"), call45, call50, "2.00", "1.20")
 	wantText(t, x.core("book", call45, "--hidden"), "2.20", "MM1 x 100")
@@ -27,7 +27,7 @@ func TestTheVerbsThatLookShowTheExchange(t *testing.T) {
 	if view := decode[protocol.OrdersView](t, x.core("orders", "--json")); len(view.Orders) != 1 || view.Orders[0].Qty != 7 {
 		t.Errorf("got %+v", view)
 	}
-	if own := decode[protocol.Status](t, testaid.Output(t, "", "core", "status", "--json", "--cluster", x.Nodes[1].URL, patient)); own.ID != "n2" {
+	if own := decode[protocol.Status](t, x.status("--json", "--cluster", x.Nodes[1].URL)); own.ID != "n2" {
 		t.Errorf("asked n2, and %s answered", own.ID)
 	}
 }

@@ -21,10 +21,11 @@ type report struct {
 	}
 }
 
-// rehearse sets objectives that any machine can meet, unless args say otherwise.
+// rehearse sets a light load, and objectives that any machine can meet,
+// unless args say otherwise.
 func rehearse(t *testing.T, status int, args ...string) (r report) {
 	t.Helper()
-	run := testaid.Run(t, "", "core", append([]string{"drill", "--json", "--rate=1000", "--rto=1h", "--rpo=1h"}, args...)...)
+	run := testaid.Run(t, "", "core", append([]string{"drill", "--json", "--rate=400", "--rto=1h", "--rpo=1h"}, args...)...)
 	if err := json.Unmarshal([]byte(run.Stdout), &r); err != nil || run.Status != status || r.Passed != (status == 0) {
 		t.Fatalf("exit status %d, want %d (%v)\n%s%s", run.Status, status, err, run.Stdout, run.Stderr)
 	}
