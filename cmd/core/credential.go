@@ -8,7 +8,7 @@ import (
 
 	"strikebook/internal/cli"
 	"strikebook/internal/gateway/access"
-	"strikebook/ops/provision"
+	"strikebook/internal/pki"
 	"strikebook/protocol"
 )
 
@@ -21,7 +21,7 @@ afterwards: each takes it up within a second, and closes the connections of what
 		Example: `  core credential add acme --roles trader --firms ACME --origins customer > acme.token
   core credential list`,
 	}
-	file := cmd.PersistentFlags().String("credentials", defaultClusterDir+"/"+provision.CredentialsFile, "the credentials `FILE`")
+	file := cmd.PersistentFlags().String("credentials", defaultClusterDir+"/"+pki.CredentialsFile, "the credentials `FILE`")
 	cmd.AddCommand(credentialAddCommand(file), credentialListCommand(file), credentialRotateCommand(file), credentialRevokeCommand(file))
 	return cmd
 }

@@ -21,14 +21,6 @@ import (
 	"strikebook/internal/pki"
 )
 
-// Files of a cluster's directory.
-const (
-	CAFile          = "shared/ca.pem"
-	CredentialsFile = "shared/credentials.toml"
-	TokenFile       = "private/operator.token"
-	caKeyFile       = "private/ca-key.pem"
-)
-
 // Config holds the arguments and flags of core init.
 type Config struct {
 	Dir string
@@ -98,7 +90,7 @@ func found(dir string, nodes []Node) error {
 		return err
 	}
 	return write(dir, append(files,
-		file{caKeyFile, authority.Key}, file{TokenFile, []byte(token + "\n")}, file{CAFile, authority.Cert}, file{CredentialsFile, credentials}))
+		file{pki.CAKeyFile, authority.Key}, file{pki.TokenFile, []byte(token + "\n")}, file{pki.CAFile, authority.Cert}, file{pki.CredentialsFile, credentials}))
 }
 
 // add writes later nodes into the directory of a cluster.
@@ -140,8 +132,8 @@ func renew(dir string, nodes []Node) error {
 }
 
 func readAuthority(dir string) (pki.Pair, error) {
-	cert, certErr := os.ReadFile(filepath.Join(dir, CAFile))
-	key, keyErr := os.ReadFile(filepath.Join(dir, caKeyFile))
+	cert, certErr := os.ReadFile(filepath.Join(dir, pki.CAFile))
+	key, keyErr := os.ReadFile(filepath.Join(dir, pki.CAKeyFile))
 	if err := errors.Join(certErr, keyErr); err != nil {
 		return pki.Pair{}, cli.Usagef("%s is not a directory that init wrote: %w", dir, err)
 	}
@@ -164,8 +156,8 @@ raft-advertise = %q
 
 tls-cert = "cert.pem"
 tls-key = "key.pem"
-tls-ca = "../` + CAFile + `"
-credentials = "../` + CredentialsFile + `"
+tls-ca = "../` + pki.CAFile + `"
+credentials = "../` + pki.CredentialsFile + `"
 
 %s
 `

@@ -62,14 +62,14 @@ func TestRenewingChangesTheCertificateAndNotTheAuthorityOrTheConfig(t *testing.T
 	if err := found(dir, nodesOf(t, "n1=one")); err != nil {
 		t.Fatal(err)
 	}
-	key, authority, config := read("n1/key.pem"), read(CAFile), read("n1/node.toml")
+	key, authority, config := read("n1/key.pem"), read(pki.CAFile), read("n1/node.toml")
 	if err := renew(dir, nodesOf(t, "n1=10.0.0.9")); err != nil {
 		t.Fatal(err)
 	}
-	if bytes.Equal(key, read("n1/key.pem")) || !bytes.Equal(authority, read(CAFile)) || !bytes.Equal(config, read("n1/node.toml")) {
+	if bytes.Equal(key, read("n1/key.pem")) || !bytes.Equal(authority, read(pki.CAFile)) || !bytes.Equal(config, read("n1/node.toml")) {
 		t.Error("the wrong files changed")
 	}
-	identity, err := pki.Load(filepath.Join(dir, "n1/cert.pem"), filepath.Join(dir, "n1/key.pem"), filepath.Join(dir, CAFile))
+	identity, err := pki.Load(filepath.Join(dir, "n1/cert.pem"), filepath.Join(dir, "n1/key.pem"), filepath.Join(dir, pki.CAFile))
 	if err != nil {
 		t.Fatal(err)
 	}

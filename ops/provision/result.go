@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"strikebook/internal/cli"
+	"strikebook/internal/pki"
 )
 
 // Result says what was written.
@@ -38,7 +39,7 @@ func (r Result) afterFounding() string {
 		urls[i] = n.URL
 	}
 	return r.howToStart() + fmt.Sprintf("Then call the cluster as its operator:\n  export STRIKEBOOK_CLUSTER=%s\n  export STRIKEBOOK_CA=%s\n  export STRIKEBOOK_TOKEN_FILE=%s\n  core status\n",
-		strings.Join(urls, ","), cli.Safe(filepath.Join(r.Dir, CAFile)), cli.Safe(filepath.Join(r.Dir, TokenFile)))
+		strings.Join(urls, ","), cli.Safe(filepath.Join(r.Dir, pki.CAFile)), cli.Safe(filepath.Join(r.Dir, pki.TokenFile)))
 }
 
 func (r Result) afterAdding() string {

@@ -17,6 +17,7 @@ import (
 	"strikebook/internal/gateway"
 	"strikebook/internal/gateway/access"
 	"strikebook/internal/local"
+	"strikebook/internal/pki"
 	"strikebook/internal/testaid"
 	"strikebook/ops/provision"
 	"strikebook/ops/server"
@@ -93,7 +94,7 @@ func startSecure(t testing.TB, size int, limits gateway.Limits) *secure {
 	t.Helper()
 	s := &secure{t: t, dir: filepath.Join(t.TempDir(), "cluster"), tls: &tls.Config{RootCAs: x509.NewCertPool()}}
 	written := testaid.Must(provision.Run(provision.Config{Dir: s.dir, Nodes: freeSpecs(t)[:size]}))
-	s.tls.RootCAs.AppendCertsFromPEM(testaid.Must(os.ReadFile(s.path(provision.CAFile))))
+	s.tls.RootCAs.AppendCertsFromPEM(testaid.Must(os.ReadFile(s.path(pki.CAFile))))
 	for _, node := range written.Nodes {
 		config := readConfig(s.path(node.ID + "/node.toml"))
 		config.Limits, config.MaxConnections, config.ElectionTimeout = limits, 0, patientElection
@@ -137,7 +138,7 @@ func (s *secure) path(name string) string { return filepath.Join(s.dir, name) }
 func (s *secure) stranger(node *server.Server) caller { return newCaller(s.t, node.URL(), s.tls) }
 
 func (s *secure) operator(node *server.Server) caller {
-	return s.stranger(node).as(strings.TrimSpace(string(testaid.Must(os.ReadFile(s.path(provision.TokenFile))))))
+	return s.stranger(node).as(strings.TrimSpace(string(testaid.Must(os.ReadFile(s.path(pki.TokenFile))))))
 }
 
 func (s *secure) follower() *server.Server {
@@ -154,7 +155,7 @@ func (s *secure) follower() *server.Server {
 func (s *secure) traders(node *server.Server, rate access.Rate, firms ...string) []caller {
 	callers := make([]caller, len(firms))
 	for i, firm := range firms {
-		callers[i] = s.stranger(node).as(testaid.Must(access.Add(s.path(provision.CredentialsFile), access.Credential{
+		callers[i] = s.stranger(node).as(testaid.Must(access.Add(s.path(pki.CredentialsFile), access.Credential{
 			Name: firm, Roles: []access.Role{access.Trader}, Firms: []string{firm}, Origins: []string{"customer"}, Rate: rate})))
 	}
 	testaid.Eventually(s.t, "the node knows the credentials", func() bool { return callers[len(firms)-1].get("/v1/status").status == http.StatusOK })

@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"strikebook/internal/cli"
+	"strikebook/internal/pki"
 	"strikebook/internal/testaid"
-	"strikebook/ops/provision"
 	"strikebook/protocol"
 )
 
@@ -21,8 +21,8 @@ func TestAnOperatorGrowsReplacesAndShrinksASecureCluster(t *testing.T) {
 	testaid.Output(t, "", "core", "init", "--dir", dir, specs[0])
 	testaid.Output(t, "", "core", "init", "--dir", dir, "--add", specs[1], specs[2])
 	n1, n2 := serve(t, config("n1")), serve(t, config("n2"))
-	token := filepath.Join(dir, provision.TokenFile)
-	connect := []string{"--timeout=90s", "--cluster", n1.URL + "," + n2.URL, "--ca", filepath.Join(dir, provision.CAFile), "--token-file", token}
+	token := filepath.Join(dir, pki.TokenFile)
+	connect := []string{"--timeout=90s", "--cluster", n1.URL + "," + n2.URL, "--ca", filepath.Join(dir, pki.CAFile), "--token-file", token}
 	core := func(args ...string) testaid.Result { return testaid.Run(t, tick, "core", append(args, connect...)...) }
 	members := func(want string, args ...string) {
 		t.Helper()
@@ -44,7 +44,7 @@ func TestAnOperatorGrowsReplacesAndShrinksASecureCluster(t *testing.T) {
 		}
 	}
 
-	testaid.Output(t, "", "core", "ready", n1.URL, "--timeout=90s", "--ca", filepath.Join(dir, provision.CAFile))
+	testaid.Output(t, "", "core", "ready", n1.URL, "--timeout=90s", "--ca", filepath.Join(dir, pki.CAFile))
 	core("send", "-")
 	fails("no voter", "member", "remove", "n1")
 	fails("no member is called", "member", "transfer", "n9")
@@ -77,7 +77,7 @@ func TestTheCredentialVerbsAndInitNeverLoseWhatIsThere(t *testing.T) {
 	t.Parallel()
 	dir := filepath.Join(t.TempDir(), "cluster")
 	testaid.Output(t, "", "core", "init", "--dir", dir)
-	file := "--credentials=" + filepath.Join(dir, provision.CredentialsFile)
+	file := "--credentials=" + filepath.Join(dir, pki.CredentialsFile)
 	first := testaid.Output(t, "", "core", "credential", "add", "Acme", file, "--roles=trader,floor", "--firms=acme,AC2", "--origins=customer")
 	if second := testaid.Output(t, "", "core", "credential", "rotate", "acme", file); second == first || !strings.HasPrefix(second, "sb_") {
 		t.Errorf("the tokens are %q and %q", first, second)

@@ -13,7 +13,6 @@ import (
 	"strikebook/internal/gateway/access"
 	"strikebook/internal/pki"
 	"strikebook/internal/testaid"
-	"strikebook/ops/provision"
 	"strikebook/protocol"
 )
 
@@ -106,7 +105,7 @@ func TestRevokingACredentialEndsItsFeedsAndConnections(t *testing.T) {
 	late := order("GONE", "late", "buy", "1.00")
 	slow := firms[0].stallBody(0, len(late))
 	firms[1].awaitMetric(`strikebook_door_quota_ratio{quota="memory"}`, func(v float64) bool { return v > 0 })
-	testaid.Must(0, access.Revoke(s.path(provision.CredentialsFile), "gone"))
+	testaid.Must(0, access.Revoke(s.path(pki.CredentialsFile), "gone"))
 
 	if _, last := feed.rest(); !strings.Contains(last.data, "credential gone was revoked") {
 		t.Errorf("the feed ended with %v", last)

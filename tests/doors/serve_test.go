@@ -16,8 +16,8 @@ import (
 	"testing"
 
 	"strikebook/internal/cli"
+	"strikebook/internal/pki"
 	"strikebook/internal/testaid"
-	"strikebook/ops/provision"
 	"strikebook/ops/server"
 )
 
@@ -78,12 +78,12 @@ func TestAWrongStartSaysWhyAndMakesNoDirectory(t *testing.T) {
 	t.Parallel()
 	taken := testaid.Must(net.Listen("tcp", "127.0.0.1:0"))
 	defer taken.Close()
-	pki, other := filepath.Join(t.TempDir(), "pki"), filepath.Join(t.TempDir(), "other")
-	for _, dir := range []string{pki, other} {
+	ours, other := filepath.Join(t.TempDir(), "pki"), filepath.Join(t.TempDir(), "other")
+	for _, dir := range []string{ours, other} {
 		testaid.Output(t, "", "core", "init", "--dir", dir)
 	}
-	certificate := "--tls-cert=" + pki + "/n1/cert.pem --tls-key=" + pki + "/n1/key.pem --tls-ca="
-	secure, credentials := certificate+pki+"/"+provision.CAFile, "--credentials="+pki+"/"+provision.CredentialsFile
+	certificate := "--tls-cert=" + ours + "/n1/cert.pem --tls-key=" + ours + "/n1/key.pem --tls-ca="
+	secure, credentials := certificate+ours+"/"+pki.CAFile, "--credentials="+ours+"/"+pki.CredentialsFile
 	for _, c := range []struct {
 		flags, cause string
 		status       int
@@ -105,7 +105,7 @@ func TestAWrongStartSaysWhyAndMakesNoDirectory(t *testing.T) {
 		{"--bootstrap=n1 --listen=0.0.0.0:0 " + credentials, "in the clear", cli.ExitUsage},
 		{"--bootstrap=n1 --raft=[::]:0 " + credentials, "pose as a member", cli.ExitUsage},
 		{"--bootstrap=n1 --tls-cert=cert.pem", "go together", cli.ExitUsage},
-		{"--bootstrap=n1 " + certificate + other + "/" + provision.CAFile, "vouches for", cli.ExitUsage},
+		{"--bootstrap=n1 " + certificate + other + "/" + pki.CAFile, "vouches for", cli.ExitUsage},
 		{"--bootstrap=n1=elsewhere.invalid:7101 " + secure, "and not elsewhere.invalid", cli.ExitUsage},
 	} {
 		data := filepath.Join(t.TempDir(), "data")

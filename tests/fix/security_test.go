@@ -12,8 +12,8 @@ import (
 	"strikebook/internal/gateway/access"
 	"strikebook/internal/gateway/fix/fixmsg"
 	"strikebook/internal/gateway/fix/initiator"
+	"strikebook/internal/pki"
 	"strikebook/internal/testaid"
-	"strikebook/ops/provision"
 	"strikebook/ops/server"
 )
 
@@ -23,7 +23,7 @@ func TestASessionIsHeldToItsCredentialOverTLS(t *testing.T) {
 	if config, _ := os.ReadFile(filepath.Join(dir, "n1/node.toml")); !strings.Contains(string(config), "\nfix = \"127.0.0.1:7201\"\n") {
 		t.Errorf("core init --fix wrote:\n%s", config)
 	}
-	keys, ca := filepath.Join(dir, provision.CredentialsFile), filepath.Join(dir, provision.CAFile)
+	keys, ca := filepath.Join(dir, pki.CredentialsFile), filepath.Join(dir, pki.CAFile)
 	trader, err := access.Add(keys, access.Credential{Name: "desk", Roles: []access.Role{access.Trader}, Firms: []string{"BRK"}, Origins: []string{"customer"}})
 	testaid.Check(t, err)
 	watcher, err := access.Add(keys, access.Credential{Name: "risk", Firms: []string{"BRK"}})
@@ -32,7 +32,7 @@ func TestASessionIsHeldToItsCredentialOverTLS(t *testing.T) {
 		c.Credentials, c.TLSCA, c.TLSCert, c.TLSKey = keys, ca, filepath.Join(dir, "n1/cert.pem"), filepath.Join(dir, "n1/key.pem")
 	})
 	pem, _ := os.ReadFile(ca)
-	token, _ := os.ReadFile(filepath.Join(dir, provision.TokenFile))
+	token, _ := os.ReadFile(filepath.Join(dir, pki.TokenFile))
 	secure := &tls.Config{RootCAs: x509.NewCertPool(), ServerName: "127.0.0.1"}
 	secure.RootCAs.AppendCertsFromPEM(pem)
 	v = openVenue(t, v.fix, client.Config{URLs: []string{node.URL()}, TLS: secure, Token: strings.TrimSpace(string(token))})
