@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -119,7 +120,7 @@ func Args(names ...string) cobra.PositionalArgs {
 			return fmt.Errorf("unexpected argument %q", args[len(names)])
 		}
 		if len(args) < len(names) && names[len(args)][0] != '[' {
-			return fmt.Errorf("%s is missing", names[len(args)])
+			return fmt.Errorf("%s is missing%s", names[len(args)], When(len(args) > 0, "; the arguments are "+strings.Join(names, " ")))
 		}
 		return nil
 	}
