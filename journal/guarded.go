@@ -36,7 +36,11 @@ func (g guardedFS) Create(path string, category vfs.DiskWriteCategory) (vfs.File
 			return nil, err
 		}
 	}
-	return g.FS.Create(path, category)
+	file, err := g.FS.Create(path, category)
+	if err == nil && strings.HasSuffix(name, ".log") {
+		file = &pavedFile{File: file}
+	}
+	return file, err
 }
 
 func (g guardedFS) Remove(path string) error {

@@ -175,8 +175,8 @@ func (j *Journal) openStore(options *pebble.Options) error {
 	}
 }
 
-// readAttempts allows for a running node that replaces files as they are opened.
-const readAttempts = 4
+// readAttempts allows for a running node that replaces or writes files as they are read.
+const readAttempts = 8
 
 // OpenReadOnly opens a data directory as it is now, without locking or changing
 // anything. Its node may be running, stopped, or killed in mid-write.

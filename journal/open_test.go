@@ -1,6 +1,7 @@
 package journal
 
 import (
+	"bytes"
 	"crypto/rand"
 	"errors"
 	"slices"
@@ -121,7 +122,8 @@ func TestAFlippedBitInTheNewestWALNeverShortensTheLog(t *testing.T) {
 	j := held(t, 0, 30)
 	path, wal := newestFile(t, j.fs, ".log")
 	pebbleWasFooled := false
-	for at := 0; at < len(wal); at += 23 {
+	written := len(bytes.TrimRight(wal, "\x00")) // the rest is paving
+	for at := 0; at < written; at += 23 {
 		disk, flipped := killed(j), slices.Clone(wal)
 		flipped[at] ^= 4
 		testaid.Check(t, durable.WriteFile(disk, path, flipped))

@@ -8,8 +8,12 @@ import (
 )
 
 const (
-	// memTableBytes also bounds the WAL that a restart reads.
-	memTableBytes   = 32 << 20
+	// memTableBytes also bounds the WAL that a restart reads. Pebble uses
+	// memtables and WALs again, so small ones soon stop costing fresh pages.
+	memTableBytes = 8 << 20
+	// flushesPerCompaction keeps small flushes from making many small compactions.
+	flushesPerCompaction = 16
+
 	blockCacheBytes = 16 << 20
 	blockBytes      = 64 << 10
 	tableBytes      = 32 << 20
@@ -26,10 +30,11 @@ func (j *Journal) options() *pebble.Options {
 		ErrorIfNotExists:            true,
 		Merger:                      tallyMerger,
 		MemTableSize:                memTableBytes,
-		MemTableStopWritesThreshold: 6,
+		MemTableStopWritesThreshold: 16,
 		CacheSize:                   blockCacheBytes,
 		LBaseMaxBytes:               1 << 30,
-		L0StopWritesThreshold:       48,
+		L0CompactionThreshold:       flushesPerCompaction,
+		L0StopWritesThreshold:       12 * flushesPerCompaction,
 		Logger:                      pebbleLogger{j},
 		EventListener: &pebble.EventListener{
 			// Pebble would retry a failed flush for ever, until writes stall.
