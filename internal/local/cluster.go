@@ -179,7 +179,7 @@ func (c *Cluster) Running() (nodes []*Node) {
 
 // spawn starts a process under the watchdog's care.
 func (c *Cluster) spawn(cmd *exec.Cmd) (*process, error) {
-	if err := cmd.Start(); err != nil {
+	if err := startSharingCores(cmd); err != nil {
 		return nil, err
 	}
 	p := &process{Process: cmd.Process, ended: make(chan struct{})}
