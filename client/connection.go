@@ -104,12 +104,14 @@ func (c *connection) write(ctx context.Context) {
 func (c *connection) read() error {
 	var (
 		frames  = wire.NewReader(c.link, wire.MaxReplyBytes)
-		decoder = protocol.Decoder{Reuse: c.queue.reuse}
+		decoder protocol.Decoder
 		items   []byte
 		reply   protocol.Reply
 	)
 	next := func() (_ protocol.Reply, err error) {
-		reply = protocol.Reply{}
+		if reply = (protocol.Reply{}); c.queue.reuse {
+			decoder.Recycle()
+		}
 		if items, err = decoder.Reply(items, &reply); err != nil {
 			return reply, fmt.Errorf("%w: %w", wire.ErrMalformed, err)
 		}

@@ -49,6 +49,9 @@ func (x *Exchange) addBook(c *class, symbol string, in protocol.Instrument) *boo
 
 // findBook remembers its last answer, since commands come in runs for one symbol.
 func (x *Exchange) findBook(symbol string) (*book, *refusal) {
+	if b := x.warmer.next(symbol); b != nil {
+		return b, nil
+	}
 	if x.lastBook == nil || x.lastBook.symbol != symbol {
 		if x.lastBook = x.books[symbol]; x.lastBook == nil {
 			return nil, unknownSymbol(symbol)

@@ -108,7 +108,7 @@ func (b *book) expiresBy(date protocol.Date) bool { return !b.isStock && b.instr
 // endDayIn clears a class's away markets and delists its expired series.
 func (x *Exchange) endDayIn(c *class, date protocol.Date) {
 	var expired []string
-	c.stock.away, x.lastBook = noMarket, nil
+	c.stock.away, x.lastBook, x.warmer.books = noMarket, nil, nil
 	c.series = slices.DeleteFunc(c.series, func(b *book) bool {
 		if b.away = noMarket; b.expiresBy(date) {
 			expired = append(expired, b.symbol)

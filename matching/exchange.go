@@ -31,6 +31,7 @@ type Exchange struct {
 	legPrices [maxLegs]int64
 	rehearsal rehearsal
 	memory    memory
+	warmer    warmer
 }
 
 // venue is the state that belongs to no class.

@@ -12,14 +12,15 @@ import (
 type firm struct {
 	name     string
 	orders   roster.Roster[order]
-	ordersOf [4]int // how many are live, by origin
+	entries  roster.Bag[order] // of its quotes
+	ordersOf [4]int            // how many are live, by origin
 
 	seat    seat      // working memory of a division
 	listing lookahead // of its orders
 }
 
 func (f *firm) find(id string, h roster.Hash) *order {
-	return f.orders.Find(h, func(o *order) bool { return o.id == id && !o.isQuote })
+	return f.orders.Find(h, func(o *order) bool { return o.id == id })
 }
 
 // directory finds firms by name.
@@ -49,7 +50,7 @@ func (d *directory) get(name string) *firm {
 // sweep forgets the firms that have no orders.
 func (d *directory) sweep() {
 	const idleAllowed = 1024
-	d.all = slices.DeleteFunc(d.all, func(f *firm) bool { return f.orders.Len() == 0 })
+	d.all = slices.DeleteFunc(d.all, func(f *firm) bool { return f.orders.Len()+f.entries.Len() == 0 })
 	d.byName, d.last, d.sweepAt = make(map[string]*firm, len(d.all)), nil, 2*len(d.all)+idleAllowed
 	for _, f := range d.all {
 		d.byName[f.name] = f
@@ -60,9 +61,11 @@ func (d *directory) sweep() {
 func eachOrder(firms []*firm) iter.Seq[*order] {
 	return func(yield func(*order) bool) {
 		for _, f := range firms {
-			for o := range f.orders.All() {
-				if !yield(o) {
-					return
+			for _, orders := range [...]iter.Seq[*order]{f.orders.All(), f.entries.All()} {
+				for o := range orders {
+					if !yield(o) {
+						return
+					}
 				}
 			}
 		}

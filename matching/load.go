@@ -184,7 +184,7 @@ func (r *imageReader) enrol(o *order) bool {
 	if entry < 0 || entrySide(entry) != o.side || o.book.entriesOf(o.firm)[entry] != nil {
 		return false
 	}
-	r.x.enrol(o, roster.Scatter(o.arrival))
+	r.x.enrol(o, 0)
 	o.book.rememberEntry(o, entry)
 	return true
 }

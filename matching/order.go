@@ -20,8 +20,8 @@ type order struct {
 
 	level      *level
 	prev, next *order
-	auction    *auction // the one that it is in, held for, or answers
-	hash       roster.Hash
+	auction    *auction    // the one that it is in, held for, or answers
+	hash       roster.Hash // of its id; for a quote entry, its ticket in the firm's bag
 	page       *slab.Page[order, orderImage]
 }
 
@@ -152,8 +152,11 @@ func (x *Exchange) admit(o *order, n name) {
 func (x *Exchange) enrol(o *order, h roster.Hash) {
 	const fewOrders = 10_000
 	x.live++
-	o.hash = h
-	o.firm.orders.Add(h, o, x.live < fewOrders)
+	if o.hash = h; o.isQuote {
+		o.hash = o.firm.entries.Add(o)
+	} else {
+		o.firm.orders.Add(h, o, x.live < fewOrders)
+	}
 	o.firm.ordersOf[o.origin&3]++
 	if o.strategy != nil {
 		o.strategy.orders++
@@ -166,12 +169,15 @@ func (x *Exchange) enrol(o *order, h roster.Hash) {
 // retire ends an order's life. Its fields stay readable until the command ends.
 func (x *Exchange) retire(o *order) {
 	x.live--
-	o.firm.orders.Remove(o.hash, o)
+	x.memory.ended = append(x.memory.ended, o)
 	o.firm.ordersOf[o.origin&3]--
-	switch {
-	case o.isQuote:
+	if o.isQuote {
+		o.firm.entries.Remove(o.hash)
 		o.book.forgetEntry(o)
-	case o.place == responding:
+		return
+	}
+	o.firm.orders.Remove(o.hash, o)
+	if o.place == responding {
 		o.auction.responseCount--
 	}
 	if s := o.strategy; s != nil {
@@ -180,7 +186,6 @@ func (x *Exchange) retire(o *order) {
 		}
 		x.watch.wake(s)
 	}
-	x.memory.ended = append(x.memory.ended, o)
 }
 
 // arriveAnew takes a live order from its place and gives it the latest time priority.

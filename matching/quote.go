@@ -3,7 +3,6 @@ package matching
 import (
 	"slices"
 
-	"strikebook/matching/internal/roster"
 	"strikebook/protocol"
 )
 
@@ -94,7 +93,7 @@ func (x *Exchange) enterQuote(c *protocol.Quote) *refusal {
 		case w.qty == 0:
 			continue
 		case o == nil:
-			n.id, n.hash = entryIDs[i], roster.Scatter(x.arrivals)
+			n.id = entryIDs[i]
 			o = x.newOrder(n, w.limit, w.qty)
 			o.book, o.side, o.origin, o.isQuote = b, entrySide(i), protocol.MarketMaker, true
 			x.admit(o, n)

@@ -111,7 +111,8 @@ func (w *watch) wakeForChangedBooks() {
 func (w *watch) wakeTakers(legs []*leg, sideInBook protocol.Side) {
 	for _, l := range legs {
 		// sideFor is its own inverse.
-		if s, side := l.strategy, l.sideFor(sideInBook); meets(s.bestOfAll(side), s.legsAtBest(side)) {
+		s, side := l.strategy, l.sideFor(sideInBook)
+		if best := s.bestOfAll(side); best != noPrice && meets(best, s.legsAtBest(side)) {
 			w.wake(s)
 		}
 	}

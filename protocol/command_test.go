@@ -63,7 +63,7 @@ func parse(t testing.TB, text string) protocol.Command {
 }
 
 func TestEveryCommandSurvivesBothEncodings(t *testing.T) {
-	reusing := protocol.Decoder{Reuse: true}
+	var reusing protocol.Decoder
 	for _, text := range canonical {
 		c := parse(t, text)
 		if err := c.Validate(); err != nil {
@@ -71,6 +71,7 @@ func TestEveryCommandSurvivesBothEncodings(t *testing.T) {
 		}
 		packed := c.AppendPack(nil)
 		var back protocol.Command
+		reusing.Recycle()
 		if rest, err := reusing.Command(packed, &back); err != nil || len(rest) > 0 {
 			t.Fatalf("%s: %v, with %d bytes left", text, err, len(rest))
 		}

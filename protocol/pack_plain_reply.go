@@ -33,11 +33,12 @@ func (d *Decoder) roomFor(events int) []Event {
 	switch {
 	case events == 0:
 		return nil
-	case !d.Reuse:
+	case !d.recycling:
 		return make([]Event, events)
 	}
-	d.events = slices.Grow(d.events[:0], events)
-	return d.events[:events]
+	start, end := len(d.events), len(d.events)+events
+	d.events = slices.Grow(d.events, events)[:end]
+	return d.events[start:end:end]
 }
 
 // plainEvent reads a market, a trade, or a simple order's terms or cancellation

@@ -15,9 +15,10 @@ var plainCommands = []Command{
 // readBothWays gives the plain reader a used command and used bodies, so that
 // it must assign every field.
 func readBothWays(t *testing.T, data []byte) (plain bool) {
-	d := Decoder{Reuse: true}
-	d.bodies[kindOrder] = &Order{Price: Some[Price](1), TIF: FOK, Attributable: true, SolicitedBy: "OLD"}
-	d.bodies[kindQuote] = &Quote{Bid: Some[Price](1), PennyAsk: Some[Price](1), Manual: true}
+	var d Decoder
+	d.Recycle()
+	d.bodies[kindOrder].all = []Body{&Order{Price: Some[Price](1), TIF: FOK, Attributable: true, SolicitedBy: "OLD"}}
+	d.bodies[kindQuote].all = []Body{&Quote{Bid: Some[Price](1), PennyAsk: Some[Price](1), Manual: true}}
 	got, want := Command{Stream: "old", N: 9, Sender: "old", Via: &Via{}, Voided: true, Unfit: []Unfit{{}}}, Command{}
 	n := d.plainCommand(data, &got)
 	if n == 0 {

@@ -195,7 +195,8 @@ func (w *plainWriter) terms(e *Event) {
 	w.anyText(e.Symbol)
 }
 
-// appendPlain reports whether the reply is a first one with no error, and if so appends it.
+// appendPlain reports whether the reply is a first one with no error, and if so
+// appends all of it that comes before the first event.
 func (r *Reply) appendPlain(dst []byte) ([]byte, bool) {
 	if r.Duplicate || r.Error != nil {
 		return nil, false
@@ -205,6 +206,6 @@ func (r *Reply) appendPlain(dst []byte) ([]byte, bool) {
 	w.anyCount(r.Epoch)
 	w.skip()
 	w.skip()
-	w.wrote(AppendEvents(msgp.AppendArrayHeader(w.buf, uint32(len(r.Events))), r.Events))
+	w.wrote(msgp.AppendArrayHeader(w.buf, uint32(len(r.Events))))
 	return w.close(), true
 }

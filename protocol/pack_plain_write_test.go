@@ -48,7 +48,8 @@ func TestThePlainWriterGivesTheGeneralWritersBytes(t *testing.T) {
 		e.Kind, r.Events = EventKind(i%len(eventWords)), []Event{e, e}[:i%3]
 		compare(c.Type(), c.appendPlain, c.appendAny(nil))
 		compare(e.Kind.String(), e.appendPlain, appendArray(nil, e.fields))
-		compare("reply", r.appendPlain, appendArray(nil, r.fields))
+		compare("reply", func(dst []byte) ([]byte, bool) { return r.AppendPack(dst), true }, appendArray(nil, r.fields))
+		compare("reply", func(dst []byte) ([]byte, bool) { return r.AppendPackWith(dst, AppendEvents(nil, r.Events)), true }, appendArray(nil, r.fields))
 	}
 	if len(taken) != 9 {
 		t.Errorf("it took %v, and should take three commands, five events and replies", taken)
@@ -89,17 +90,30 @@ func readReplyBothWays(t *testing.T, d *Decoder, data []byte) {
 	}
 }
 
-func TestRepliesShareTheirEventsOnlyWithReuse(t *testing.T) {
-	data := (&Reply{Seq: 1, Epoch: 1, Events: []Event{{Kind: EventBBO, Symbol: "XYZ"}}}).AppendPack(nil)
-	for _, reuse := range []bool{false, true} {
-		d, replies := Decoder{Reuse: reuse}, make([]Reply, 2)
-		for i := range replies {
-			if _, err := d.Reply(data, &replies[i]); err != nil {
-				t.Fatal(err)
-			}
+func TestValuesShareMemoryOnlyAcrossARecycle(t *testing.T) {
+	reply := (&Reply{Seq: 1, Epoch: 1, Events: []Event{{Kind: EventBBO, Symbol: "XYZ"}}}).AppendPack(nil)
+	var d Decoder
+	read := func() (Body, *Event) {
+		var (
+			c Command
+			r Reply
+		)
+		_, err := d.Command(plainCommands[0].AppendPack(nil), &c)
+		if _, replyErr := d.Reply(reply, &r); err != nil || replyErr != nil {
+			t.Fatal(err, replyErr)
 		}
-		if shared := &replies[0].Events[0] == &replies[1].Events[0]; shared != reuse {
-			t.Errorf("with Reuse %v, shared is %v", reuse, shared)
+		return c.Body, &r.Events[0]
+	}
+	for _, recycle := range []bool{false, true, true, false} {
+		if recycle {
+			d.Recycle()
+		}
+		body, event := read()
+		if recycle {
+			d.Recycle()
+		}
+		if nextBody, nextEvent := read(); (body == nextBody) != recycle || (event == nextEvent) != recycle {
+			t.Errorf("with recycling %v, the bodies are %p and %p, and the events %p and %p", recycle, body, nextBody, event, nextEvent)
 		}
 	}
 }

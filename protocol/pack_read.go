@@ -16,13 +16,27 @@ import (
 // for many values: it shares the strings that recur. The zero value is ready,
 // for one goroutine at a time.
 type Decoder struct {
-	// Reuse lets the next command of the same type overwrite a command's Body,
-	// and the next reply a reply's Events.
-	Reuse bool
+	r packReader
 
-	r      packReader
-	bodies [kindCount]Body
-	events []Event
+	recycling bool
+	bodies    [kindCancel + 1]bodyPool // the kinds that come often
+	events    []Event
+}
+
+// A bodyPool holds bodies of one kind, of which the first few are in use.
+type bodyPool struct {
+	all  []Body
+	used int
+}
+
+// Recycle says that the caller is done with all the commands and replies read
+// so far, so that later ones may overwrite their bodies and events. A decoder
+// that is recycled often makes little garbage.
+func (d *Decoder) Recycle() {
+	d.recycling, d.events = true, d.events[:0]
+	for kind := range d.bodies {
+		d.bodies[kind].used = 0
+	}
 }
 
 // Command reads a command, and checks its form as Validate does.
@@ -53,10 +67,15 @@ func (d *Decoder) anyCommand(data []byte, c *Command) (rest []byte, err error) {
 }
 
 func (d *Decoder) body(kind bodyKind) Body {
-	if !d.Reuse || d.bodies[kind] == nil {
-		d.bodies[kind] = newBody[kind]()
+	const maxPooled = 1024
+	if !d.recycling || int(kind) >= len(d.bodies) || d.bodies[kind].used == maxPooled {
+		return newBody[kind]()
 	}
-	return d.bodies[kind]
+	pool := &d.bodies[kind]
+	if pool.used++; pool.used > len(pool.all) {
+		pool.all = append(pool.all, newBody[kind]())
+	}
+	return pool.all[pool.used-1]
 }
 
 // Event reads an event. Fields from a later version are left out.

@@ -68,10 +68,19 @@ func AppendEvents(dst []byte, events []Event) []byte {
 
 // AppendPack appends the reply as msgpack.
 func (r *Reply) AppendPack(dst []byte) []byte {
-	if packed, ok := r.appendPlain(dst); ok {
-		return packed
+	if head, ok := r.appendPlain(dst); ok {
+		return AppendEvents(head, r.Events)
 	}
 	return appendArray(dst, r.fields)
+}
+
+// AppendPackWith is AppendPack for a caller that has what AppendEvents gives
+// for the reply's events.
+func (r *Reply) AppendPackWith(dst, events []byte) []byte {
+	if head, ok := r.appendPlain(dst); ok {
+		return append(head, events...)
+	}
+	return r.AppendPack(dst)
 }
 
 func appendArray(dst []byte, fields func(form)) []byte {

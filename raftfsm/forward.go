@@ -6,6 +6,7 @@ import (
 	"errors"
 	"sync"
 
+	"strikebook/internal/visible"
 	"strikebook/protocol"
 )
 
@@ -54,10 +55,11 @@ func (b batch) readReplies(packed []byte, decoder *protocol.Decoder) *protocol.E
 				reply protocol.Reply
 				err   error
 			)
+			decoder.Recycle()
 			if packed, err = decoder.Reply(packed, &reply); err != nil {
 				return uncertain(protocol.CodeInternal, "the leader's reply cannot be read (%v)", err)
 			}
-			p.replies = append(p.replies, reply)
+			p.keep(&reply, nil)
 		}
 	}
 	return nil
@@ -69,24 +71,21 @@ func (n *Node) takeForwarded(ctx context.Context, request forwardRequest) ([]byt
 	if r := n.reign.Load(); r.leader != n.cfg.ID || r.term != request.Term || n.stopping() != nil {
 		return nil, errNotLeader
 	}
-	p := n.NewPipeline().newProposal()
+	p := n.NewPackedPipeline(visible.Viewer{Operator: true}).newProposal()
 	defer p.Release()
 	p.term, p.packed = request.Term, append(p.packed, request.Commands...)
 	decoder := spareDecoders.Get().(*protocol.Decoder)
 	defer spareDecoders.Put(decoder)
 	var c protocol.Command
 	for rest, err := p.packed, error(nil); len(rest) > 0; p.note(&c) {
+		decoder.Recycle()
 		if rest, err = decoder.Command(rest, &c); err != nil {
 			return nil, refusal(protocol.CodeUnsupported, "the leader, %s, cannot read a command (%v); finish upgrading the cluster first", n.cfg.ID, err)
 		}
 	}
 	// No wait here is long: a reign that cannot commit ends, and a queue expires.
-	replies, err := n.enqueue(p).Wait(context.WithoutCancel(ctx))
-	var packed []byte
-	for i := range replies {
-		packed = replies[i].AppendPack(packed)
-	}
-	return packed, err
+	replies, _, err := n.enqueue(p).WaitPacked(context.WithoutCancel(ctx))
+	return bytes.Clone(replies), err
 }
 
-var spareDecoders = sync.Pool{New: func() any { return &protocol.Decoder{Reuse: true} }}
+var spareDecoders = sync.Pool{New: func() any { return new(protocol.Decoder) }}

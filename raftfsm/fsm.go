@@ -169,7 +169,7 @@ func (f *fsm) applied(a *state.Applied) bool {
 		e.skip--
 	case len(e.waiting) > 0:
 		p := e.waiting[0]
-		if p.keep(&a.Reply); len(p.replies) == p.count {
+		if p.keep(&a.Reply, a.Packed); p.answered == p.count {
 			e.waiting = e.waiting[1:]
 		}
 	}

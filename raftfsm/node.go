@@ -135,7 +135,7 @@ func (n *Node) open() (err error) {
 	if n.snapshots, err = snapshots.Open(snapshots.Config{FS: n.cfg.FS, Dir: n.cfg.Dir, Journal: n.journal, Logger: n.log}); err != nil {
 		return err
 	}
-	n.history, n.raftLog = history.NewLive(n.journal, n.snapshots), &raftLog{Journal: n.journal, n: n}
+	n.history, n.raftLog = history.NewLive(n.journal, n.snapshots), &raftLog{Journal: n.journal, n: n, overlap: overlap{due: make(chan *overlappedWrite)}}
 	if err := n.fsm.load(); err != nil {
 		return err
 	}
@@ -177,7 +177,7 @@ func (n *Node) run() error {
 		return fmt.Errorf("cannot register metrics: %w", err)
 	}
 	n.cfg.Peers.Serve(newHost(n))
-	for _, routine := range []func(){n.propose, n.runBarriers, n.doChores, n.watchJournal} {
+	for _, routine := range []func(){n.propose, n.runBarriers, n.doChores, n.watchJournal, n.raftLog.writeOverlapped} {
 		n.routines.Go(routine)
 	}
 	switch c, id := n.founding.charter.Load(), n.journal.Identity(); {

@@ -16,6 +16,7 @@ import (
 //   - every other append, and every change of term, first waits for it (settle).
 type overlap struct {
 	latest atomic.Pointer[overlappedWrite]
+	due    chan *overlappedWrite
 }
 
 type overlappedWrite struct {
@@ -69,10 +70,29 @@ func (l *raftLog) mayOverlap(logs []*raft.Log) bool {
 func (l *raftLog) writeBeside(logs []*raft.Log) {
 	w := &overlappedWrite{log: logs[0], done: make(chan struct{})}
 	l.overlap.latest.Store(w)
-	l.n.routines.Go(func() {
-		defer close(w.done)
-		if w.err = l.write(logs); w.err != nil {
-			l.n.stop(w.err)
+	select {
+	case l.overlap.due <- w:
+	case <-l.n.ctx.Done():
+		l.finish(w)
+	}
+}
+
+// writeOverlapped makes the writes. A goroutine for each would first have to
+// grow its stack to Pebble's depth.
+func (l *raftLog) writeOverlapped() {
+	for {
+		select {
+		case w := <-l.overlap.due:
+			l.finish(w)
+		case <-l.n.ctx.Done():
+			return
 		}
-	})
+	}
+}
+
+func (l *raftLog) finish(w *overlappedWrite) {
+	defer close(w.done)
+	if w.err = l.write([]*raft.Log{w.log}); w.err != nil {
+		l.n.stop(w.err)
+	}
 }

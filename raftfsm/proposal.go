@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"strikebook/internal/visible"
 	"strikebook/protocol"
 	"strikebook/state"
 )
@@ -20,8 +21,9 @@ func (n *Node) Submit(ctx context.Context, commands []protocol.Command) ([]proto
 // A Pipeline sends commands without waiting for those before. They are applied
 // in the order proposed, and once a proposal has failed all later ones fail.
 type Pipeline struct {
-	n    *Node
-	made atomic.Uint64
+	n       *Node
+	packFor *visible.Viewer // if set, replies are kept as msgpack
+	made    atomic.Uint64
 
 	mu       sync.Mutex
 	failure  *protocol.Error // of the earliest proposal that has failed
@@ -31,15 +33,19 @@ type Pipeline struct {
 // NewPipeline returns a pipeline for one caller.
 func (n *Node) NewPipeline() *Pipeline { return &Pipeline{n: n} }
 
+// NewPackedPipeline returns a pipeline whose replies come from WaitPacked, as
+// the viewer may see them. Most are then a copy of bytes that the machine has made anyway.
+func (n *Node) NewPackedPipeline(v visible.Viewer) *Pipeline { return &Pipeline{n: n, packFor: &v} }
+
 // A Proposal is some commands on their way. They share one journal entry, so
 // either all are journaled or none is.
 type Proposal struct {
-	line   *Pipeline
-	number uint64 // its place in the line
-	count  int
-	rules  int64  // the highest rules version that a command asks for
-	term   uint64 // if another node passed it on: the only term in which it may be journaled
-	queued time.Time
+	line            *Pipeline
+	number          uint64 // its place in the line
+	count, answered int
+	rules           int64  // the highest rules version that a command asks for
+	term            uint64 // if another node passed it on: the only term in which it may be journaled
+	queued          time.Time
 	*buffers
 
 	done chan struct{}
@@ -48,9 +54,10 @@ type Proposal struct {
 
 // buffers is a proposal's memory, which outlives it.
 type buffers struct {
-	packed  []byte
-	replies []protocol.Reply
-	events  []protocol.Event
+	packed        []byte // the commands
+	replies       []protocol.Reply
+	events        []protocol.Event
+	packedReplies []byte
 }
 
 var spareBuffers = sync.Pool{New: func() any { return new(buffers) }}
@@ -97,12 +104,28 @@ func (n *Node) enqueue(p *Proposal) *Proposal {
 	return p
 }
 
-// keep copies a reply, whose events the machine is about to overwrite.
-func (p *Proposal) keep(r *protocol.Reply) {
-	start := len(p.events)
+// keep copies a reply, whose events the machine is about to overwrite. It takes
+// their msgpack too, if that is at hand.
+func (p *Proposal) keep(r *protocol.Reply, packedEvents []byte) {
+	p.answered++
+	switch viewer := p.line.packFor; {
+	case viewer == nil:
+		p.replies = append(p.replies, p.copyOf(r))
+	case len(packedEvents) > 0 && viewer.SeesWhole(r.Events):
+		p.packedReplies = r.AppendPackWith(p.packedReplies, packedEvents)
+	default:
+		p.events = p.events[:0]
+		seen := p.copyOf(r)
+		viewer.FilterReply(&seen)
+		p.packedReplies = seen.AppendPack(p.packedReplies)
+	}
+}
+
+func (p *Proposal) copyOf(r *protocol.Reply) protocol.Reply {
+	start, reply := len(p.events), *r
 	p.events = append(p.events, r.Events...)
-	p.replies = append(p.replies, *r)
-	p.replies[len(p.replies)-1].Events = p.events[start:len(p.events):len(p.events)]
+	reply.Events = p.events[start:len(p.events):len(p.events)]
+	return reply
 }
 
 // end gives the proposal its outcome. The node must not touch it afterwards.
@@ -154,15 +177,23 @@ func (p *Proposal) Wait(ctx context.Context) ([]protocol.Reply, error) {
 	return p.replies, nil
 }
 
+// WaitPacked is Wait for a packed pipeline. It gives the replies end to end.
+func (p *Proposal) WaitPacked(ctx context.Context) (replies []byte, count int, err error) {
+	if _, err := p.Wait(ctx); err != nil {
+		return nil, 0, err
+	}
+	return p.packedReplies, p.answered, nil
+}
+
 // Release lets the node reuse the memory of the replies. It is optional, and
 // does nothing to a proposal that is still on its way.
 func (p *Proposal) Release() {
-	const maxKeptEvents = 16 << 10
+	const maxKeptEvents, maxKeptBytes = 16 << 10, 1 << 20
 	if !isClosed(p.done) || p.buffers == nil {
 		return
 	}
-	if b := p.buffers; cap(b.events) <= maxKeptEvents {
-		*b = buffers{b.packed[:0], b.replies[:0], b.events[:0]}
+	if b := p.buffers; cap(b.events) <= maxKeptEvents && cap(b.packedReplies) <= maxKeptBytes {
+		*b = buffers{b.packed[:0], b.replies[:0], b.events[:0], b.packedReplies[:0]}
 		spareBuffers.Put(b)
 	}
 	p.buffers = nil

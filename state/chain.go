@@ -41,13 +41,13 @@ type chain struct {
 func newChain() chain { return chain{sha: sha256.New()} }
 
 // add appends one command's record, and returns the record's fingerprint.
-func (c *chain) add(at protocol.Time, command []byte, events []protocol.Event) uint32 {
+func (c *chain) add(at protocol.Time, last subject, command []byte, events []protocol.Event) uint32 {
 	const flushBytes = 8 << 10
 	start := len(c.pending)
 	r := record(binary.LittleEndian.AppendUint64(c.pending, uint64(at)))
 	r = append(r.number(int64(len(command))), command...).number(int64(len(events)))
 	for i := range events {
-		r = r.event(at, &events[i])
+		r = r.event(at, &last, &events[i])
 	}
 	c.pending = r
 	fingerprint := uint32(xxhash.Sum64(r[start:]))

@@ -117,19 +117,46 @@ func (m *Machine) ApplyEntry(data []byte, each func(*Applied) bool) error {
 	if e.Epoch > m.Epoch() {
 		m.epochs = append(m.epochs, EpochStart{Epoch: e.Epoch, After: m.seq})
 	}
-	for i := 0; len(rest) > 0; i++ {
-		packed := rest
-		if rest, err = m.decoder.Command(rest, &m.command); err != nil {
-			return errCommand(i, err)
+	for done := 0; len(rest) > 0; done += m.ahead.count {
+		rest, err = m.ahead.read(rest)
+		commands := m.ahead.commands[:m.ahead.count]
+		m.exchange.Warm(commands)
+		for i := range commands {
+			// The members that journaled this could apply it. To refuse it here
+			// would be to write a different history.
+			if rules := RulesAskedFor(&commands[i]); rules > SupportedRules {
+				return fmt.Errorf("seq %d raises the rules version to %d, and this version applies up to %d; upgrade", m.seq+1, rules, SupportedRules)
+			}
+			if a := m.apply(e.At, &commands[i], m.ahead.packed[i]); each != nil && !each(a) {
+				return nil
+			}
 		}
-		// The members that journaled this could apply it. To refuse it here
-		// would be to write a different history.
-		if rules := RulesAskedFor(&m.command); rules > SupportedRules {
-			return fmt.Errorf("seq %d raises the rules version to %d, and this version applies up to %d; upgrade", m.seq+1, rules, SupportedRules)
-		}
-		if a := m.apply(e.At, &m.command, packed[:len(packed)-len(rest)]); each != nil && !each(a) {
-			break
+		if err != nil {
+			return errCommand(done+len(commands), err)
 		}
 	}
 	return nil
+}
+
+const commandsAhead = 32
+
+// A readAhead holds an entry's next few commands, so that the exchange can
+// fetch what they need together.
+type readAhead struct {
+	decoder  protocol.Decoder
+	commands [commandsAhead]protocol.Command
+	packed   [commandsAhead][]byte
+	count    int
+}
+
+// read overwrites the commands. After an error it holds those before the bad one.
+func (r *readAhead) read(data []byte) (rest []byte, err error) {
+	r.decoder.Recycle()
+	for r.count = 0; r.count < commandsAhead && len(data) > 0; r.count++ {
+		if rest, err = r.decoder.Command(data, &r.commands[r.count]); err != nil {
+			return nil, err
+		}
+		r.packed[r.count], data = data[:len(data)-len(rest)], rest
+	}
+	return data, nil
 }

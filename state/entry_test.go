@@ -3,14 +3,18 @@ package state_test
 import (
 	"bytes"
 	"encoding/binary"
+	"fmt"
 	"hash/crc32"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 
 	"strikebook/internal/testaid"
+	"strikebook/protocol"
 	"strikebook/state"
 )
 
@@ -110,4 +114,34 @@ func FuzzEntry(f *testing.F) {
 			t.Fatalf("it applies, but does not decode: %v", decodeErr)
 		}
 	})
+}
+
+// A market of many books is read ahead of its commands. What was found then
+// must not be used once a close has delisted it.
+func TestReadingAheadChangesNoResult(t *testing.T) {
+	symbols := make([]string, 100)
+	for i := range symbols {
+		symbols[i] = fmt.Sprintf("XYZ270115C%08d", 1000*(i+1))
+	}
+	listing := protocol.Command{Body: &protocol.List{Symbols: symbols}}
+	commands := append(parse(t, market...), listing)
+	for i := range 100 {
+		commands = append(commands, parse(t, market[2+i%2])[0], *bid(strconv.Itoa(i), 2_20))
+		if i%25 == 20 {
+			commands = append(commands, parse(t, `{"type":"close","date":"2027-01-15"}`, `{"type":"open"}`)...)
+		} else if i%25 == 23 {
+			commands = append(commands, listing)
+		}
+	}
+	expiry := start.Add(11 * 24 * time.Hour)
+	together, singly := state.New(), state.New()
+	if err := together.ApplyEntry((&state.Entry{At: expiry, Commands: commands}).Append(nil), nil); err != nil {
+		t.Fatal(err)
+	}
+	for i := range commands {
+		singly.Apply(expiry, &commands[i])
+	}
+	if together.Hash() != singly.Hash() || together.Capture().Digest() != singly.Capture().Digest() {
+		t.Errorf("one entry gives %s, and single commands %s", together.Hash(), singly.Hash())
+	}
 }

@@ -83,12 +83,12 @@ func (m *Machine) Capture() *Image {
 		exchange: m.exchange.Capture(),
 		sessions: m.sessions.Capture(),
 		epochs:   m.Epochs(),
-		log:      m.streams.window.log,
+		log:      m.streams.window.log.share(),
 	}
 	for place := m.streams.byUse.Front(); place != nil; place = place.Next() {
 		s := place.Value.(*stream)
 		im.machine.Streams = append(im.machine.Streams, savedStream{Sender: s.sender, Name: s.name, N: s.n, Seq: s.seq, Digest: s.digest, At: int64(s.at)})
-		im.kept = append(im.kept, s.kept)
+		im.kept = append(im.kept, s.kept.appendTo(nil))
 	}
 	return im
 }
@@ -155,7 +155,7 @@ func (im *Image) encodeReplies(emit func(part []byte)) {
 		part = msgp.AppendArrayHeader(part, uint32(len(kept)))
 		for _, r := range kept {
 			part = msgp.AppendUint64(msgp.AppendUint64(msgp.AppendArrayHeader(part, savedReplyFields), r.Seq), r.Digest)
-			if part = im.log.appendTo(msgp.AppendBytesHeader(part, r.Size), r); len(part) >= pageBytes {
+			if part = im.log.appendTo(msgp.AppendBytesHeader(part, r.Events.size), r.Events); len(part) >= pageBytes {
 				emit(part)
 				part = part[:0]
 			}

@@ -29,8 +29,7 @@ type Machine struct {
 	// Scratch, reused from one command to the next.
 	packed  []byte
 	events  []protocol.Event
-	decoder protocol.Decoder
-	command protocol.Command
+	ahead   readAhead
 	applied Applied
 }
 
@@ -65,7 +64,6 @@ func New() *Machine {
 		epochs:   []EpochStart{{Epoch: 1}},
 		chain:    newChain(),
 		exchange: matching.New(),
-		decoder:  protocol.Decoder{Reuse: true},
 	}
 }
 
@@ -102,7 +100,7 @@ func (m *Machine) apply(at protocol.Time, c *protocol.Command, packed []byte) *A
 	m.seq++
 	m.now, a.At = now, now
 	a.Reply = protocol.Reply{Seq: m.seq, Epoch: m.Epoch(), Events: m.execute(c)}
-	a.Print = m.chain.add(m.now, packed, a.Reply.Events)
+	a.Print = m.chain.add(m.now, subjectOf(c.Body), packed, a.Reply.Events)
 	if s != nil {
 		m.streams.advance(s, m.now, digest, &a.Reply)
 		a.Packed = m.streams.window.scratch

@@ -26,7 +26,7 @@ type stream struct {
 	seq    uint64
 	digest uint64
 	at     protocol.Time
-	kept   []keptReply // the replies to its last few commands, oldest first
+	kept   ring[keptReply] // the replies to its last few commands, oldest first
 	place  *list.Element
 }
 
@@ -71,8 +71,8 @@ func (ss *streams) find(key streamKey) *stream {
 
 func (ss *streams) repeat(s *stream, n, digest uint64) protocol.Reply {
 	first := keptReply{Seq: s.seq, Digest: s.digest}
-	if back := s.n - n; back < uint64(len(s.kept)) {
-		first = s.kept[uint64(len(s.kept))-1-back]
+	if back := s.n - n; back < uint64(s.kept.len) {
+		first = s.kept.at(s.kept.len - 1 - int(back))
 	} else if back > 0 {
 		return protocol.Reply{Duplicate: true} // too old to compare
 	}

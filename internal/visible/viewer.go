@@ -16,19 +16,36 @@ type Viewer struct {
 
 // Filter returns the event as the viewer may see it, and whether it may.
 func (v Viewer) Filter(e protocol.Event) (protocol.Event, bool) {
-	if v.Operator {
+	switch {
+	case v.seesWhole(&e):
 		return e, true
+	case e.Kind == protocol.EventConfigured:
+		return withoutAppointments(e), true
+	case e.Kind == protocol.EventTrade:
+		return v.trade(e), true
 	}
+	return e, false
+}
+
+// SeesWhole reports whether filtering is sure to leave the events as they are.
+func (v Viewer) SeesWhole(events []protocol.Event) bool {
+	for i := range events {
+		if !v.seesWhole(&events[i]) {
+			return false
+		}
+	}
+	return true
+}
+
+func (v Viewer) seesWhole(e *protocol.Event) bool {
 	switch e.Kind {
 	case protocol.EventBBO, protocol.EventAuctionStarted, protocol.EventAuctionExtended, protocol.EventAuctionEnded,
 		protocol.EventListed, protocol.EventDelisted, protocol.EventHalted, protocol.EventResumed, protocol.EventOpened, protocol.EventClosed:
-		return e, true
-	case protocol.EventConfigured:
-		return withoutAppointments(e), true
-	case protocol.EventTrade:
-		return v.trade(e), true
+		return true
+	case protocol.EventConfigured, protocol.EventTrade:
+		return v.Operator
 	}
-	return e, v.owns(e.Firm)
+	return v.Operator || v.owns(e.Firm)
 }
 
 // FilterReply strips a reply, in place, of what its sender may not see. The

@@ -59,6 +59,9 @@ func TestWhoSeesWhat(t *testing.T) {
 		if got != c.want {
 			t.Errorf("%+v\n sees %s\n want %s", c.viewer, got, c.want)
 		}
+		if c.viewer.SeesWhole([]protocol.Event{parseEvent(t, bbo), original}) && got != c.event {
+			t.Errorf("%+v is said to see %s whole", c.viewer, c.event)
+		}
 		if after := string(original.AppendJSON(nil)); after != c.event {
 			t.Errorf("filtering altered the event for others: %s", after)
 		}

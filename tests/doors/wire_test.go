@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"errors"
+	"fmt"
 	"io"
 	"net"
 	"net/http"
@@ -231,4 +232,21 @@ func FuzzSession(f *testing.F) {
 		}
 		c.get("/readyz").want(http.StatusOK)
 	})
+}
+
+func TestRepliesOnTheBinaryDoorShowOnlyWhatTheFirmMaySee(t *testing.T) {
+	t.Parallel()
+	cluster := startSecure(t, 3, patient())
+	for i, node := range cluster.nodes {
+		buyer, seller := fmt.Sprint("B", i), fmt.Sprint("S", i)
+		firms := cluster.traders(node, 0, buyer, seller)
+		firms[1].post("/v1/commands", order(seller, "hidden", "sell", "2.00")).want(http.StatusOK, `"rested"`)
+		s := firms[0].connect()
+		s.send(frameOf(order(buyer, "rests", "buy", "1.00"), order(buyer, "trades", "buy", "2.00")))
+		var seen []byte
+		for _, reply := range s.read(2) {
+			seen = reply.AppendJSON(seen)
+		}
+		answer{t, "the binary door", http.StatusOK, nil, string(seen)}.want(http.StatusOK, `"rested"`, `"buy_id":"trades"`).lacks("sell_firm", "hidden")
+	}
 }

@@ -20,7 +20,7 @@ import (
 // To check a 32-bit build:
 //
 //	GOARCH=arm go test -exec qemu-arm ./tests/properties -run OneJournal
-const goldenHash = "3b8e0807cc2a53e7bd4fda1951bf90e35557d3fa52434f444011ea64cb9e2df6"
+const goldenHash = "45eb0e2ef9e41c33db60947b6c005eb86f3d2bc7bcc70ed0610b05f415d7795a"
 
 func TestOneJournalGivesOneHashAtAnyBatchingParallelismAndTimeZone(t *testing.T) {
 	lines := readGolden(t)

@@ -32,7 +32,7 @@ type reader struct {
 // to tell the client, or nil if the client has ended it.
 func (s *session) read(ctx context.Context, in io.Reader) *protocol.Error {
 	r := &reader{session: s, frames: wire.NewReader(in, wire.MaxRequestBytes),
-		pipeline: s.Node.NewPipeline(), counter: s.Metrics.Commands.WithLabelValues("wire")}
+		pipeline: s.Node.NewPackedPipeline(s.caller.Viewer()), counter: s.Metrics.Commands.WithLabelValues("wire")}
 	defer context.AfterFunc(ctx, func() { _ = s.conn.SetReadDeadline(time.Now()) })()
 	var err error
 	for err == nil {
@@ -55,6 +55,7 @@ func (s *session) read(ctx context.Context, in io.Reader) *protocol.Error {
 // that a client which sends one command a frame still gets large proposals.
 func (r *reader) step(ctx context.Context) error {
 	clear(r.commands)
+	r.decoder.Recycle()
 	r.commands, r.bytes = r.commands[:0], 0
 	frame, err := r.await(ctx)
 	for err == nil {

@@ -39,31 +39,31 @@ func (w *writer) run() (failure *protocol.Error, connected bool) {
 }
 
 func (w *writer) answer(t turn) *protocol.Error {
-	var replies []protocol.Reply
+	var (
+		replies []byte
+		count   int
+	)
 	switch {
 	case t.refusal != nil:
 		w.NoteError(t.refusal, w.conn.RemoteAddr().String())
-		replies = []protocol.Reply{{Error: t.refusal}}
+		replies, count = (&protocol.Reply{Error: t.refusal}).AppendPack(nil), 1
 	case t.proposal != nil:
 		var failure *protocol.Error
-		if replies, failure = w.wait(t); failure != nil {
+		if replies, count, failure = w.wait(t); failure != nil {
 			return failure
 		}
 		defer t.proposal.Release()
 	}
 	w.noteLeader()
 	w.out.Begin(wire.Replies)
-	for i, viewer := 0, w.caller.Viewer(); i < len(replies); i++ {
-		viewer.FilterReply(&replies[i])
-		w.out.Add(&replies[i])
-	}
+	w.out.AddPacked(replies, count)
 	w.out.End()
 	return nil
 }
 
 // wait outlasts the session's context on purpose: a caller that is revoked, or
 // whose node is stopping, still learns what became of what it sent.
-func (w *writer) wait(t turn) ([]protocol.Reply, *protocol.Error) {
+func (w *writer) wait(t turn) ([]byte, int, *protocol.Error) {
 	ctx := context.Background()
 	select {
 	case <-t.proposal.Done():
@@ -73,11 +73,11 @@ func (w *writer) wait(t turn) ([]protocol.Reply, *protocol.Error) {
 		ctx, cancel = context.WithTimeout(ctx, w.Limits.WorkTimeout)
 		defer cancel()
 	}
-	replies, err := t.proposal.Wait(ctx)
+	replies, count, err := t.proposal.WaitPacked(ctx)
 	if err != nil {
-		return nil, gateway.Explain(ctx, err, true)
+		return nil, 0, gateway.Explain(ctx, err, true)
 	}
-	return replies, nil
+	return replies, count, nil
 }
 
 func (w *writer) noteLeader() {

@@ -48,6 +48,14 @@ func (l *Ladder[K, V]) TopKey(ifEmpty K) K {
 	return l.top.key
 }
 
+// LowestKey returns the lowest key, or zero.
+func (l *Ladder[K, V]) LowestKey() K {
+	if l.top.value == nil {
+		return 0
+	}
+	return l.runs[0][0].key
+}
+
 // Get returns the value at key, or nil.
 func (l *Ladder[K, V]) Get(key K) *V {
 	if h := l.hint(key); h != nil && h.key == key && h.value != nil {

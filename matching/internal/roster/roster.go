@@ -1,6 +1,6 @@
 // Package roster holds one firm's live orders and finds them by id.
 //
-// It is a hash table that holds no keys, and that hashes an id once in an
+// A Roster is a hash table that holds no keys, and that hashes an id once in an
 // order's life and once for each search, where a map would do so four times.
 // Like a map's, the hash is seeded at random so that a firm cannot choose ids
 // that collide; and as with a map, the order of All must never reach a result.
@@ -18,9 +18,6 @@ type Hash uint32
 
 // HashOf hashes an id.
 func HashOf(id string) Hash { return Hash(maphash.String(seed, id)) }
-
-// Scatter hashes a number, for a member that is never searched for.
-func Scatter(n int64) Hash { return Hash(maphash.Comparable(seed, n)) }
 
 // Roster is a set of members. The zero Roster is empty.
 type Roster[T any] struct {

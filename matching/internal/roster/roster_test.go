@@ -16,7 +16,7 @@ func TestARosterFindsExactlyItsMembers(t *testing.T) {
 	for name, hash := range hashes {
 		var roster Roster[int]
 		members, r := map[int]*int{}, rand.New(rand.NewPCG(1, 2))
-		roster.Add(Scatter(1), new(-1), true)
+		roster.Add(HashOf(""), new(-1), true)
 		for range 20_000 {
 			id := r.IntN(ids)
 			member, there := members[id]
@@ -34,5 +34,19 @@ func TestARosterFindsExactlyItsMembers(t *testing.T) {
 		if all := slices.Collect(roster.All()); roster.Len() != len(members)+1 || len(all) != roster.Len() {
 			t.Errorf("%s hashes: Len is %d and All gives %d, with %d members", name, roster.Len(), len(all), len(members)+1)
 		}
+	}
+}
+
+func TestABagHoldsExactlyItsMembersAndFillsItsGaps(t *testing.T) {
+	var bag Bag[int]
+	a, b, c := new(1), new(2), new(3)
+	ticket := bag.Add(a)
+	bag.Add(b)
+	bag.Remove(ticket)
+	if all := slices.Collect(bag.All()); bag.Len() != 1 || !slices.Equal(all, []*int{b}) {
+		t.Errorf("Len is %d, and All gives %v", bag.Len(), all)
+	}
+	if again := bag.Add(c); again != ticket || bag.Len() != 2 {
+		t.Errorf("the new ticket is %d, and Len %d", again, bag.Len())
 	}
 }
