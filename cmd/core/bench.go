@@ -13,6 +13,9 @@ import (
 	"strikebook/ops/bench"
 )
 
+// killRate is the default of --rate with --kills.
+const killRate = 2000
+
 func benchCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "bench",
@@ -50,6 +53,9 @@ for ever, in the class ` + load.BenchClass + `.`,
 				return err
 			}
 			defer c.Close()
+		}
+		if config.Kills > 0 && !flags.Changed("rate") {
+			config.Rate = killRate
 		}
 		config.Progress = cmd.ErrOrStderr()
 		result, err := bench.Run(cmd.Context(), c, config)

@@ -16,11 +16,7 @@ import (
 	"strikebook/internal/local"
 )
 
-const (
-	maxWindow = 1 << 20
-	// killRate is the load behind the kills, unless a rate is given.
-	killRate = 2000
-)
+const maxWindow = 1 << 20
 
 // Config holds the flags of core bench.
 type Config struct {
@@ -41,8 +37,6 @@ func Run(ctx context.Context, c *client.Client, config Config) (Result, error) {
 		return Result{}, cli.Usagef("--duration must be above zero, --rate and --kills at least zero, and --window from 1 to %d", maxWindow)
 	case config.Kills > 0 && c != nil:
 		return Result{}, cli.Usagef("--kills needs a scratch cluster: leave out --cluster")
-	case config.Kills > 0 && config.Rate == 0:
-		config.Rate = killRate
 	}
 	// The driver's heap is tiny, so by default it would be collected all the
 	// time, on the cores that a scratch cluster needs.
