@@ -18,11 +18,15 @@ func BenchmarkTenTimes(b *testing.B) {
 		repeats int
 		prepare func(b *testing.B, n int) func()
 	}{
-		{"orders at a price, cancel and new", 1000, cancelling},
-		{"orders at a price, price-time trade", 1000, tradingByTime},
+		{"orders at a price, cancel and new", 1000, inDeepQueue(cancelling)},
+		{"orders at a price, price-time trade", 1000, inDeepQueue(tradingByTime)},
+		{"series, cancel and new", 1000, amidSeries(cancelling)},
+		{"series, price-time trade", 1000, amidSeries(tradingByTime)},
+		{"running auctions, cancel and new", 1000, amidAuctions(cancelling)},
+		{"running auctions, price-time trade", 1000, amidAuctions(tradingByTime)},
 		{"orders at a price, pro-rata trade", 1, sharing(protocol.AlgorithmProRata)},
 		{"firms at a price, UMA trade", 1, sharing(protocol.AlgorithmUMA)},
-		{"series, quote", 1000, quotingEverywhere},
+		{"series, a quote in any", 1000, quotingEverywhere},
 		{"running auctions, start and end", 1000, auctioning},
 	}
 	for _, w := range works {
@@ -42,33 +46,68 @@ func BenchmarkTenTimes(b *testing.B) {
 	}
 }
 
-func queueOf(b *testing.B, n int) (*market, []string) {
-	m, ids := newMarket(b, 1, with(protocol.AlgorithmPriceTime)), numbered(n)
-	for _, id := range ids {
-		m.limit("BD1", id, protocol.BrokerDealer, protocol.Sell, 10, 0, 1_00)
-	}
-	return m, ids
+// A queueWork is done on n orders at one price, which it first puts in the market's first series.
+type queueWork func(m *market, n int) func()
+
+func inDeepQueue(work queueWork) func(*testing.B, int) func() {
+	return func(b *testing.B, n int) func() { return work(newMarket(b, 1, with(protocol.AlgorithmPriceTime)), n) }
 }
 
-func cancelling(b *testing.B, n int) func() {
-	m, ids := queueOf(b, n)
-	r := rand.New(rand.NewPCG(5, 6))
+func amidSeries(work queueWork) func(*testing.B, int) func() {
+	return func(b *testing.B, n int) func() {
+		m := newMarket(b, n, with(protocol.AlgorithmPriceTime))
+		m.quoteAll()
+		return work(m, 1000)
+	}
+}
+
+func amidAuctions(work queueWork) func(*testing.B, int) func() {
+	return func(b *testing.B, n int) func() {
+		m := newMarket(b, n+2, with(protocol.AlgorithmPriceTime))
+		m.quoteAll()
+		for i, id := range numbered(n) {
+			m.send(m.auctioned(id, 1+i))
+		}
+		if m.AuctionCount() != int64(n) {
+			b.Fatalf("%d auctions started", m.AuctionCount())
+		}
+		return work(m, 1000)
+	}
+}
+
+// queue offers n orders inside the quote of quoteAll.
+func (m *market) queue(n int) []string {
+	ids := numbered(n)
+	for _, id := range ids {
+		m.limit("BD1", id, protocol.BrokerDealer, protocol.Sell, 10, 0, 2_10)
+	}
+	return ids
+}
+
+// auctioned is a spread of two neighbouring series that starts an auction.
+func (m *market) auctioned(id string, bought int) *protocol.Complex {
+	order := m.spread(id, bought, bought+1)
+	order.COA, order.TIF = true, protocol.IOC
+	return order
+}
+
+func cancelling(m *market, n int) func() {
+	ids, r := m.queue(n), rand.New(rand.NewPCG(5, 6))
 	return func() {
 		id := ids[r.IntN(n)]
 		m.withdraw("BD1", id)
-		m.limit("BD1", id, protocol.BrokerDealer, protocol.Sell, 10, 0, 1_00)
+		m.limit("BD1", id, protocol.BrokerDealer, protocol.Sell, 10, 0, 2_10)
 	}
 }
 
 // tradingByTime fills the oldest order, which then goes to the back. The buyer
 // has principal interest elsewhere, so rule 10 has something to look for.
-func tradingByTime(b *testing.B, n int) func() {
-	m, ids := queueOf(b, n)
-	m.limit("BRK", "principal", protocol.BrokerDealer, protocol.Sell, 10, 0, 2_00)
-	oldest := 0
+func tradingByTime(m *market, n int) func() {
+	ids, oldest := m.queue(n), 0
+	m.limit("BRK", "principal", protocol.BrokerDealer, protocol.Sell, 10, 0, 3_00)
 	return func() {
-		m.limit("BRK", "b", protocol.Customer, protocol.Buy, 10, 0, 1_00)
-		m.limit("BD1", ids[oldest], protocol.BrokerDealer, protocol.Sell, 10, 0, 1_00)
+		m.limit("BRK", "b", protocol.Customer, protocol.Buy, 10, 0, 2_10)
+		m.limit("BD1", ids[oldest], protocol.BrokerDealer, protocol.Sell, 10, 0, 2_10)
 		oldest = (oldest + 1) % n
 	}
 }
@@ -102,8 +141,7 @@ func auctioning(b *testing.B, n int) func() {
 	m.quoteAll()
 	orders := make([]*protocol.Complex, n)
 	for i := range orders {
-		orders[i] = m.spread(ids[i], i, i+1)
-		orders[i].COA, orders[i].TIF = true, protocol.IOC
+		orders[i] = m.auctioned(ids[i], i)
 	}
 	turn := 0
 	next := func() {
