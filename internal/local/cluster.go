@@ -5,6 +5,7 @@ package local
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -106,6 +107,8 @@ func (c *Cluster) lay(raft []string) (err error) {
 		if err := c.link(); err != nil {
 			return err
 		}
+	} else {
+		c.divert()
 	}
 	return writeAddresses(c.Dir, raft)
 }
@@ -113,19 +116,45 @@ func (c *Cluster) lay(raft []string) (err error) {
 // Add returns a node with a new id and new addresses, not yet started.
 func (c *Cluster) Add() (*Node, error) { return c.add("", "", "") }
 
+// add takes a free port for each address that is empty. A Raft address is part
+// of the membership, so if another program has taken it since the last run, the
+// node keeps it as its name and listens elsewhere.
 func (c *Cluster) add(listen, raft, fix string) (*Node, error) {
-	for _, addr := range []*string{&listen, &raft, &fix} {
-		p, err := reservePort(*addr)
-		if err != nil {
+	bound := raft
+	if c.reserve(&bound) != nil {
+		bound = ""
+		if err := c.reserve(&bound); err != nil {
 			return nil, err
 		}
-		c.ports, *addr = append(c.ports, p), p.addr
+	}
+	if err := cmp.Or(c.reserve(&listen), c.reserve(&fix)); err != nil {
+		return nil, err
 	}
 	id := fmt.Sprintf("n%d", len(c.Nodes)+1)
 	dir := filepath.Join(c.Dir, id)
-	node := &Node{ID: id, URL: "http://" + listen, Raft: raft, FIX: fix, Dir: dir, Log: dir + ".log", cluster: c}
+	node := &Node{ID: id, URL: "http://" + listen, Raft: cmp.Or(raft, bound), bound: bound, FIX: fix, Dir: dir, Log: dir + ".log", cluster: c}
 	c.Nodes = append(c.Nodes, node)
 	return node, nil
+}
+
+// reserve keeps an address until Close, having chosen one if it is empty.
+func (c *Cluster) reserve(addr *string) error {
+	p, err := reservePort(*addr)
+	if err == nil {
+		c.ports, *addr = append(c.ports, p), p.addr
+	}
+	return err
+}
+
+// divert tells the nodes where to find those that do not listen at their Raft address.
+func (c *Cluster) divert() {
+	for _, to := range c.Nodes {
+		for _, from := range c.Nodes {
+			if to.bound != to.Raft && from != to {
+				from.peers = append(from.peers, to.ID+"="+to.bound)
+			}
+		}
+	}
 }
 
 // Found starts nodes with --bootstrap naming them all, which a node that

@@ -19,7 +19,7 @@ func (c *Cluster) link() error {
 	}
 	for pair, there := range c.gates {
 		from, to := pair[0], pair[1]
-		addr, err := startLink(ctx, to.Raft, there, c.gates[[2]*Node{to, from}])
+		addr, err := startLink(ctx, to.bound, there, c.gates[[2]*Node{to, from}])
 		if err != nil {
 			return err
 		}

@@ -33,7 +33,8 @@ type Node struct {
 	Dir, Log           string
 
 	cluster *Cluster
-	peers   []string // id=address of the link to each other node
+	bound   string   // where it listens for other nodes: Raft, unless that was taken
+	peers   []string // id=address for each node that it does not dial at Raft
 	process atomic.Pointer[process]
 }
 
@@ -56,7 +57,10 @@ func command(program string, args ...string) *exec.Cmd {
 
 // Start runs core serve on the node's directory, with any further flags.
 func (n *Node) Start(flags ...string) error {
-	args := []string{"serve", "--id", n.ID, "--data", n.Dir, "--listen", strings.TrimPrefix(n.URL, "http://"), "--raft", n.Raft, "--fix", n.FIX}
+	args := []string{
+		"serve", "--id", n.ID, "--data", n.Dir, "--listen", strings.TrimPrefix(n.URL, "http://"),
+		"--raft", n.bound, "--raft-advertise", n.Raft, "--fix", n.FIX,
+	}
 	if len(n.peers) > 0 {
 		args = append(args, "--peer", strings.Join(n.peers, ","))
 	}

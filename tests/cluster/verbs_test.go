@@ -70,7 +70,12 @@ func TestTheDemoEndsInAJournalThatVerifiesAndThatDevReopens(t *testing.T) {
 	shown := decode[struct{ Killed, Hash string }](t, r.Stdout)
 	wantText(t, testaid.Output(t, "", "replay", "verify", dir+"/"+shown.Killed, "--json"), shown.Hash)
 
-	// Its ports and locks are free again, so no node of the demo is left.
+	// Its locks are free again, so no node of the demo is left. Anyone may have
+	// taken its ports meanwhile; if this listen fails, someone has.
+	addresses := strings.Fields(string(testaid.Must(os.ReadFile(dir + "/raft-addresses"))))
+	if squatter, err := net.Listen("tcp", addresses[0]); err == nil {
+		defer squatter.Close()
+	}
 	dev := startJob(t, "dev", "--data", dir, "--port=0", "--json")
 	info := decode[demo.DevInfo](t, dev.read(1))
 	wantText(t, testaid.Output(t, "", "core", "orders", "BRK", "--cluster", info.Cluster, patient), "January 50/55 call")
