@@ -22,7 +22,8 @@ func TestEveryCommandHasAnExampleThatParses(t *testing.T) { clitest.CheckExample
 
 func TestVersionNamesTheRulesAndFormats(t *testing.T) {
 	says(t, output(t, "--version"), "replay devel", runtime.Version(), fmt.Sprint("rules ", state.SupportedRules), "formats data directory 1, snapshot 1")
-	says(t, output(t, "--version", "--json"), `{"version":"devel","go":"`, `"platform":"`, `"rules":1,"formats":{"backup_manifest":1,"data_directory":1,"extract":1,"history_stream":1,"segment":1,"snapshot":1}}`)
+	says(t, output(t, "--version", "--json"), `{"version":"devel","go":"`, `"platform":"`, fmt.Sprint(`"rules":`, state.SupportedRules),
+		`"formats":{"backup_manifest":1,"data_directory":1,"extract":1,"history_stream":1,"segment":1,"snapshot":1}}`)
 }
 
 // Events and commands write themselves, and package protocol holds their fields.
