@@ -7,20 +7,18 @@ import (
 	"strings"
 	"testing"
 
+	"strikebook/internal/cli/clitest"
 	"strikebook/internal/testaid"
 )
 
-var (
-	// Hashes are pinned where they are made. Here they would only be noise.
-	hashes = regexp.MustCompile(`\b[0-9a-f]{64}\b`)
-	words  = regexp.MustCompile(`'[^']*'|\S+`)
-)
+// Hashes are pinned where they are made. Here they would only be noise.
+var hashes = regexp.MustCompile(`\b[0-9a-f]{64}\b`)
 
-// shellWords splits a command line, in which only single quotes are special.
+// shellWords splits a command line, and puts dir in place of DIR.
 func shellWords(line, dir string) []string {
-	args := words.FindAllString(line, -1)
+	args := clitest.Calls("replay", "replay "+line)[0]
 	for i := range args {
-		if args[i] = strings.Trim(args[i], "'"); args[i] == "DIR" {
+		if args[i] == "DIR" {
 			args[i] = dir
 		}
 	}

@@ -162,7 +162,7 @@ func TestEveryQuoteOfARandomFlowHasItsTradesAndWhatTheBookHolds(t *testing.T) {
 		fates[o.Fate]++
 		testaid.Check(t, o.Document().WriteText(io.Discard))
 		if o.Filled > o.Terms.Qty || (o.Filled == o.Terms.Qty) != (o.Fate == story.Filled) || slices.ContainsFunc(o.Fills, func(f story.Fill) bool { return f.Prints[0].Symbol != s.Symbol }) {
-			t.Fatalf("the story of %+v at seq %d does not add up: %+v", s, at, o)
+			t.Fatalf("the story of %+v at seq %d does not add up: %+v", s, at, o.Moments)
 		}
 		return slices.ContainsFunc(o.Fills, func(f story.Fill) bool { return f.Prints[0].Trade == trade })
 	}
