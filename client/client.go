@@ -8,6 +8,8 @@
 // [*protocol.Error]. Its Unknown field says whether a command may have been
 // applied all the same. A refusal by the rules is no error: see
 // [protocol.Reply.Rejection].
+//
+// [Config], [StreamConfig] and [Feed] will gain fields: build them with field names.
 package client
 
 import (

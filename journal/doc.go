@@ -14,4 +14,7 @@
 //
 // A failed write is final: the journal refuses all later ones, and closes the
 // channel that Failed returns.
+//
+// It is a part of the server. To talk to a cluster use package client, and to
+// run an exchange inside a program use package state.
 package journal

@@ -1,16 +1,12 @@
 package journal
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/cockroachdb/pebble/v2"
 	"github.com/hashicorp/raft"
 )
-
-// ErrDiverged marks an entry that gave another result when applied again.
-var ErrDiverged = errors.New("the state has diverged")
 
 // Record notes the result of applying the command entry at index, which makes
 // it history. It does not wait for a sync. An entry that is applied again after
@@ -41,8 +37,8 @@ func (j *Journal) compare(index uint64, now Record) error {
 		same++
 	}
 	seq := min(before.Seq-uint64(len(before.Prints)-same)+1, before.Seq)
-	return fmt.Errorf("%w at seq %d: entry %d of %s gives another result than when it was first applied; run `replay verify %s`",
-		ErrDiverged, seq, index, j.storePath(), j.dir)
+	return fmt.Errorf("the state has diverged at seq %d: entry %d of %s gives another result than when it was first applied; run `replay verify %s`",
+		seq, index, j.storePath(), j.dir)
 }
 
 // Settle must come before a snapshot at (index, term) is stored. It makes the

@@ -37,7 +37,7 @@ func (*FloorTrade) kind() bodyKind { return kindFloorTrade }
 
 func (t *FloorTrade) fields(f form) {
 	owner(f, &t.Firm, &t.ID)
-	list(f, "crowd", &t.Crowd, MaxCrowd, required, (*CrowdEntry).fields)
+	list(f, "crowd", &t.Crowd, maxCrowd, required, (*CrowdEntry).fields)
 	f.word("origin", (*uint8)(&t.Origin), originWords, optional)
 	optWhole(f, "qty", &t.Qty)
 	optPrice(f, "price", &t.Price)

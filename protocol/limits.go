@@ -2,18 +2,18 @@ package protocol
 
 // Limits on form. Input beyond them cannot be read, and is not journaled.
 const (
-	MaxFirmLen   = 4
+	maxFirmLen   = 4
 	MaxIDLen     = 32
-	MaxRootLen   = 6
+	maxRootLen   = 6
 	MaxNameLen   = 64 // of a sender or a stream
-	MaxNumberLen = 64 // characters in a number, a time or a duration
+	maxNumberLen = 64 // characters in a number, a time or a duration
 
 	// MaxListedLegs is above the 16 legs that may trade, so that an order
 	// with a few too many gets the rules' own refusal.
 	MaxListedLegs   = 64
-	MaxCrowd        = 256
+	maxCrowd        = 256
 	MaxSymbols      = 10_000 // in one list command
-	MaxMarketMakers = 256
+	maxMarketMakers = 256
 
 	MaxCommandBytes = 512 << 10 // of one command as JSON
 )

@@ -40,7 +40,7 @@ func (c *Command) appendAny(dst []byte) []byte {
 }
 
 func (c *Command) packedEnvelope(f form) {
-	const maxUnfit = 4 * MaxCrowd
+	const maxUnfit = 4 * maxCrowd
 	c.envelope(f)
 	list(f, "unfit", &c.Unfit, maxUnfit, optional, func(u *Unfit, f form) {
 		f.openObject()

@@ -69,8 +69,8 @@ func parseScaled(s string, places int) (int64, error) {
 	if n, ok := parsePlain(s, places); ok {
 		return n, nil
 	}
-	if len(s) > MaxNumberLen {
-		return 0, fmt.Errorf("is longer than %d characters", MaxNumberLen)
+	if len(s) > maxNumberLen {
+		return 0, fmt.Errorf("is longer than %d characters", maxNumberLen)
 	}
 	parts := decimalForm.FindStringSubmatch(s)
 	switch {
@@ -83,9 +83,9 @@ func parseScaled(s string, places int) (int64, error) {
 	}
 	// decimal would spend time and memory in proportion to the exponent's
 	// value. Atoi saturates, so an exponent of any length lands on its side.
-	if exponent, _ := strconv.Atoi(parts[2]); exponent > 2*MaxNumberLen {
+	if exponent, _ := strconv.Atoi(parts[2]); exponent > 2*maxNumberLen {
 		return 0, errTooLarge
-	} else if exponent < -2*MaxNumberLen {
+	} else if exponent < -2*maxNumberLen {
 		return 0, errTooFine
 	}
 	d, err := decimal.NewFromString(s)

@@ -44,7 +44,7 @@ func (s *Settings) fields(f form) {
 	optWhole(f, "uma_parity", &s.UMAParity)
 	optFlag(f, "customer_priority", &s.CustomerPriority)
 	optFlag(f, "market_turner", &s.MarketTurner)
-	list(f, "market_makers", &s.MarketMakers.Value, MaxMarketMakers, when(&s.MarketMakers.Set), firmItem)
+	list(f, "market_makers", &s.MarketMakers.Value, maxMarketMakers, when(&s.MarketMakers.Set), firmItem)
 	f.text("dpm", &s.DPM.Value, firmText, nullable(&s.DPM))
 	optFlag(f, "penny_pricing", &s.PennyPricing)
 	optFlag(f, "hal", &s.HAL)

@@ -30,12 +30,12 @@ func ParseSymbol(s string) (Instrument, error) {
 
 func parseSymbol(s string) (Instrument, error) {
 	s = upperASCII(strings.TrimSpace(s))
-	if isCode(s, MaxRootLen) {
+	if isCode(s, maxRootLen) {
 		return Instrument{Class: s}, nil
 	}
 	cut := max(len(s)-osiTailLen, 0)
 	root, tail := strings.TrimRight(s[:cut], " "), s[cut:]
-	if cut > MaxRootLen || !isCode(root, MaxRootLen) || !isDigits(tail[:6]) || !isDigits(tail[7:]) {
+	if cut > maxRootLen || !isCode(root, maxRootLen) || !isDigits(tail[:6]) || !isDigits(tail[7:]) {
 		return Instrument{}, errors.New("is neither a root of 1 to 6 letters or digits, such as XYZ, nor an OSI option symbol, such as XYZ270115C00045000")
 	}
 	in := Instrument{Class: root}

@@ -28,8 +28,8 @@ const (
 )
 
 var (
-	firmText    = &textKind{"firm", codeOf(MaxFirmLen), sharedFirms}
-	classText   = &textKind{"class", codeOf(MaxRootLen), notShared}
+	firmText    = &textKind{"firm", codeOf(maxFirmLen), sharedFirms}
+	classText   = &textKind{"class", codeOf(maxRootLen), notShared}
 	symbolText  = &textKind{"symbol", canonicalSymbol, sharedSymbols}
 	idText      = &textKind{"id", printableOf(MaxIDLen), notShared}
 	streamText  = &textKind{"name", printableOf(MaxNameLen), sharedStreams}

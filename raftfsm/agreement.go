@@ -8,6 +8,7 @@ import (
 	"sort"
 	"sync"
 
+	"strikebook/internal/logentry"
 	"strikebook/journal"
 	"strikebook/protocol"
 	"strikebook/state"
@@ -22,7 +23,7 @@ import (
 // marks holds the chain hash after each of the latest entries.
 type marks struct {
 	mu   sync.Mutex
-	list []state.Witness // by seq
+	list []logentry.Witness // by seq
 }
 
 func (ms *marks) add(seq uint64, hash state.Hash) {
@@ -32,13 +33,13 @@ func (ms *marks) add(seq uint64, hash state.Hash) {
 	if len(ms.list) == 2*keep {
 		ms.list = slices.Delete(ms.list, 0, keep)
 	}
-	ms.list = append(ms.list, state.Witness{Seq: seq, Hash: hash})
+	ms.list = append(ms.list, logentry.Witness{Seq: seq, Hash: hash})
 }
 
 func (ms *marks) at(seq uint64) (state.Hash, bool) {
 	ms.mu.Lock()
 	defer ms.mu.Unlock()
-	i, ok := slices.BinarySearchFunc(ms.list, seq, func(w state.Witness, seq uint64) int { return cmp.Compare(w.Seq, seq) })
+	i, ok := slices.BinarySearchFunc(ms.list, seq, func(w logentry.Witness, seq uint64) int { return cmp.Compare(w.Seq, seq) })
 	if !ok {
 		return state.Hash{}, false
 	}
@@ -55,7 +56,7 @@ func (n *Node) hashAt(seq uint64) (state.Hash, bool) {
 }
 
 // checkWitness compares the leader's word, from an entry, with this node's own.
-func (n *Node) checkWitness(w state.Witness) {
+func (n *Node) checkWitness(w logentry.Witness) {
 	if own, ok := n.fsm.marks.at(w.Seq); ok && w.Seq > 0 && own != w.Hash && n.raft.Load() != nil {
 		n.openDispute(w.Seq, "the leader")
 	}
@@ -79,16 +80,16 @@ func (n *Node) errDisputed() *protocol.Error {
 // A verdict is how another node's hash at one seq compares with this node's.
 type verdict struct {
 	known, agrees bool
-	theirs        state.Witness
+	theirs        logentry.Witness
 }
 
 func (v verdict) differs() bool { return v.known && !v.agrees }
 
 // compare judges a report at the seq that was asked for, or failing that at its own.
 func (n *Node) compare(asked uint64, r report) verdict {
-	theirs := state.Witness{Seq: r.Seq, Hash: r.Hash}
+	theirs := logentry.Witness{Seq: r.Seq, Hash: r.Hash}
 	if r.Asked != nil {
-		theirs = state.Witness{Seq: asked, Hash: *r.Asked}
+		theirs = logentry.Witness{Seq: asked, Hash: *r.Asked}
 	}
 	own, ok := n.hashAt(theirs.Seq)
 	if !ok {
@@ -101,7 +102,7 @@ func (n *Node) compare(asked uint64, r report) verdict {
 func (n *Node) judgeHashes() {
 	voters := slices.DeleteFunc(n.contacts.all(), func(c contact) bool { return !c.member.Voter })
 	members := n.members()
-	against := map[state.Witness]int{}
+	against := map[logentry.Witness]int{}
 	for _, c := range voters {
 		if !c.verdict.differs() {
 			continue
@@ -131,7 +132,7 @@ func (n *Node) judgeHashes() {
 }
 
 // concede stops the node for good, since a majority has another history.
-func (n *Node) concede(right member, theirs state.Witness) {
+func (n *Node) concede(right member, theirs logentry.Witness) {
 	if n.conceded.Swap(true) {
 		return
 	}

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"strikebook/internal/history"
+	"strikebook/internal/peer"
 )
 
 // History returns what this node holds of the past, for as long as it runs.
@@ -59,7 +60,7 @@ func (n *Node) fillHoles() (failures error) {
 func (n *Node) askHistory(ctx context.Context, m member, request []byte) (io.ReadCloser, error) {
 	ctx, cancel := context.WithTimeout(ctx, n.cfg.Timeout)
 	defer cancel()
-	conn, err := n.cfg.Peers.Dial(ctx, n.peer(m), StreamHistory)
+	conn, err := n.cfg.Peers.Dial(ctx, n.peer(m), peer.StreamHistory)
 	if err != nil {
 		return nil, err
 	}

@@ -8,6 +8,7 @@ import (
 
 	"strikebook/internal/admin"
 	"strikebook/internal/pack"
+	"strikebook/internal/peer"
 	"strikebook/protocol"
 )
 
@@ -38,7 +39,7 @@ type outcome[A any] struct {
 
 // ask returns a *protocol.Error if the other node refused, and any other error
 // if no answer came.
-func (c call[Q, A]) ask(ctx context.Context, peers Peers, to Peer, request Q) (A, error) {
+func (c call[Q, A]) ask(ctx context.Context, peers peer.Transport, to peer.Name, request Q) (A, error) {
 	var out outcome[A]
 	packed, err := pack.Marshal(request)
 	if err != nil {
@@ -101,9 +102,9 @@ func newHost(n *Node) *host {
 	return h
 }
 
-func (h *host) Self() Peer { return *h.n.self.Load() }
+func (h *host) Self() peer.Name { return *h.n.self.Load() }
 
-func (h *host) Admit(from, to Peer) error {
+func (h *host) Admit(from, to peer.Name) error {
 	switch self := h.Self(); {
 	case to.ID != self.ID:
 		return fmt.Errorf("this is node %s, not %.64s", self.ID, to.ID)
@@ -125,18 +126,18 @@ func (h *host) Admit(from, to Peer) error {
 	return nil
 }
 
-func (h *host) ServeStream(use Stream, conn net.Conn) {
+func (h *host) ServeStream(use peer.Stream, conn net.Conn) {
 	switch use {
-	case StreamRaft:
+	case peer.StreamRaft:
 		h.n.streams.deliver(conn)
-	case StreamHistory:
+	case peer.StreamHistory:
 		h.n.lendHistory(conn)
 	default:
 		conn.Close()
 	}
 }
 
-func (h *host) HungUp(from Peer) {
+func (h *host) HungUp(from peer.Name) {
 	if from.ID == h.n.reign.Load().leader {
 		h.n.suspicion.ring()
 	}
@@ -163,7 +164,7 @@ func (c call[Q, A]) askLeader(ctx context.Context, n *Node, request Q, local fun
 		} else {
 			answer, err = c.askReign(ctx, n, r, request)
 		}
-		if !isNotLeader(err) && !errors.Is(err, ErrNotSent) {
+		if !isNotLeader(err) && !errors.Is(err, peer.ErrNotSent) {
 			return answer, err
 		}
 		if err := wait.again(ctx, r); err != nil {
@@ -181,7 +182,7 @@ func (c call[Q, A]) askReign(ctx context.Context, n *Node, r *reign, request Q) 
 	ctx, cancel := either(ctx, r.lingering, 3*n.cfg.patience())
 	defer cancel()
 	answer, err = c.ask(ctx, n.cfg.Peers, n.peer(leader), request)
-	if _, answered := errors.AsType[*protocol.Error](err); err == nil || answered || errors.Is(err, ErrNotSent) {
+	if _, answered := errors.AsType[*protocol.Error](err); err == nil || answered || errors.Is(err, peer.ErrNotSent) {
 		return answer, err
 	}
 	n.suspicion.ring()

@@ -38,7 +38,7 @@ type clockSample struct {
 
 func (s clockSample) now() protocol.Time { return s.wall.Add(time.Since(s.heard)) }
 
-func (n *Node) wall() protocol.Time { return protocol.TimeOf(n.cfg.Clock()) }
+func (n *Node) wall() protocol.Time { return protocol.TimeOf(n.cfg.Rig.Clock()) }
 
 // judgeClock says whether the wall clock is near those of a majority of the
 // voters. If not, it gives the latest time that a majority has reached: the

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"strikebook/internal/peer"
 	"strikebook/internal/sim"
 	"strikebook/internal/testaid"
 	"strikebook/protocol"
@@ -114,7 +115,7 @@ func TestBadCommandsAreRefusedBeforeTheJournal(t *testing.T) {
 		voided.Voided = true
 		refused(t, try(t, s, bid("a"), protocol.Command{}), protocol.CodeUnreadable, "command 2")
 		refused(t, try(t, s, voided), protocol.CodeForbidden)
-		refused(t, try(t, s, slices.Repeat([]protocol.Command{bid("a")}, raftfsm.MaxProposalBytes/20)...), protocol.CodeTooLarge)
+		refused(t, try(t, s, slices.Repeat([]protocol.Command{bid("a")}, peer.MaxCargoBytes/20)...), protocol.CodeTooLarge)
 		if replies := submit(t, s); len(replies) != 0 || c.Settle().Index != before.Index {
 			t.Fatal("something was journaled")
 		}

@@ -9,26 +9,28 @@ import (
 	"regexp"
 	"time"
 
-	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/prometheus/client_golang/prometheus"
 
+	"strikebook/internal/peer"
+	"strikebook/internal/sim/rig"
 	"strikebook/protocol"
 	"strikebook/state"
 )
 
 // Limits on what a node takes.
 const (
-	// MaxProposalBytes bounds the commands of one proposal, as msgpack.
-	MaxProposalBytes = 4 << 20
+	// maxProposalBytes bounds the commands of one proposal, as msgpack.
+	maxProposalBytes = peer.MaxCargoBytes
 	// MaxMembers bounds a cluster, standbys included.
 	MaxMembers = 15
 )
 
 // Config says how to run a node. ID, Dir and Peers are required.
+// It will gain fields, so build it with their names.
 type Config struct {
 	ID    string
 	Dir   string
-	Peers Peers
+	Peers peer.Transport
 	// Bootstrap maps the id of each founding member to its Raft address. It
 	// counts only until the node is in a cluster. Without it, a node that is in
 	// none waits to be added to one.
@@ -48,16 +50,11 @@ type Config struct {
 	// TrailingEntries is how far behind a snapshot a follower may be and still
 	// catch up from the log. The default is 8,192.
 	TrailingEntries uint64
-	// FeedEvents is how many recent events are kept at hand. The default is 131,072.
-	FeedEvents int
 
 	Logger  *slog.Logger
 	Metrics prometheus.Registerer
 
-	// A simulation sets these.
-	FS       vfs.FS
-	Clock    func() time.Time // the wall clock
-	OnAppend func()           // runs before each append to the journal, with no lock held
+	Rig rig.Rig // for this module's simulations
 
 	rules int64 // the highest rules version to admit to; tests play a later release
 }
@@ -67,18 +64,9 @@ func (c Config) withDefaults() Config {
 	c.MaxClockSkew = cmp.Or(c.MaxClockSkew, time.Second)
 	c.SnapshotBytes = cmp.Or(c.SnapshotBytes, 32<<20)
 	c.TrailingEntries = cmp.Or(c.TrailingEntries, 8192)
-	c.FeedEvents = cmp.Or(c.FeedEvents, 128<<10)
+	c.Rig = c.Rig.WithDefaults()
 	c.Logger = cmp.Or(c.Logger, slog.New(slog.DiscardHandler))
 	c.rules = cmp.Or(c.rules, state.SupportedRules)
-	if c.FS == nil {
-		c.FS = vfs.Default
-	}
-	if c.OnAppend == nil {
-		c.OnAppend = func() {}
-	}
-	if c.Clock == nil {
-		c.Clock = time.Now
-	}
 	return c
 }
 
@@ -89,8 +77,8 @@ func (c Config) check() error {
 		return errors.New("a node needs a data directory")
 	case c.Timeout < minTimeout:
 		return fmt.Errorf("an election timeout of %v is under the least, %v", c.Timeout, minTimeout)
-	case c.MaxClockSkew < 0 || c.SnapshotBytes < 0 || c.FeedEvents < 0:
-		return errors.New("the clock skew, the snapshot size and the feed size cannot be negative")
+	case c.MaxClockSkew < 0 || c.SnapshotBytes < 0:
+		return errors.New("the clock skew and the snapshot size cannot be negative")
 	case len(c.Bootstrap) > MaxMembers:
 		return fmt.Errorf("the bootstrap list has %d nodes, and a cluster may have %d", len(c.Bootstrap), MaxMembers)
 	case len(c.Bootstrap) > 0 && !listed:

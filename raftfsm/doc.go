@@ -10,4 +10,7 @@
 // and those drive the clock, the comparing of hashes, quick elections and the
 // promotion of new members. transport.go, inbound.go, raftlog.go and overlap.go
 // stand between hashicorp/raft and the world, and keep it out of its known traps.
+//
+// It is a part of the server. To talk to a cluster use package client, and to
+// run an exchange inside a program use package state.
 package raftfsm

@@ -15,7 +15,7 @@ import (
 	"strikebook/raftfsm"
 )
 
-var forgetful = sim.Options{Tune: func(cfg *raftfsm.Config) { cfg.FeedEvents = 5 }}
+var forgetful = sim.Options{Tune: func(cfg *raftfsm.Config) { cfg.Rig.FeedEvents = 5 }}
 
 func asJSON(events []protocol.Event) (lines []string) {
 	for i := range events {

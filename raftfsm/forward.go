@@ -6,6 +6,7 @@ import (
 	"errors"
 	"sync"
 
+	"strikebook/internal/peer"
 	"strikebook/internal/visible"
 	"strikebook/protocol"
 )
@@ -40,7 +41,7 @@ func (n *Node) forward(r *reign, b batch, decoder *protocol.Decoder) {
 	switch {
 	case err == nil:
 		n.queue.settle(b, b.readReplies(replies, decoder))
-	case isNotLeader(err) || errors.Is(err, ErrNotSent):
+	case isNotLeader(err) || errors.Is(err, peer.ErrNotSent):
 		n.queue.putBack(b)
 		sleep(r.ctx, n.cfg.pause())
 	default:

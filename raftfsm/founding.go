@@ -12,6 +12,7 @@ import (
 	"sync/atomic"
 
 	"strikebook/internal/pack"
+	"strikebook/internal/peer"
 	"strikebook/protocol"
 )
 
@@ -59,7 +60,7 @@ func (n *Node) introduce(context.Context, nothing) (introduction, error) {
 func (n *Node) meet(ctx context.Context, id, address string) (introduction, error) {
 	ctx, cancel := context.WithTimeout(ctx, n.cfg.Timeout)
 	defer cancel()
-	return callIntroduce.ask(ctx, n.cfg.Peers, Peer{ID: id, Address: address}, nothing{})
+	return callIntroduce.ask(ctx, n.cfg.Peers, peer.Name{ID: id, Address: address}, nothing{})
 }
 
 // found waits for the other founders, and starts the cluster with them.
@@ -153,7 +154,7 @@ func (n *Node) foundedAlone() bool {
 	return c != nil && len(c.Founders) == 1 && n.journal.Identity().Origin == "" && len(n.fsm.position().members) <= 1
 }
 
-func (n *Node) errSecondExchange(caller Peer) error {
+func (n *Node) errSecondExchange(caller peer.Name) error {
 	return fmt.Errorf("%.64s counts this node as a member of cluster %.64s, but %s holds a second exchange that the node founded alone. "+
 		"If it has lost its data, start it on an empty directory under a new id, without --bootstrap, and run `core member replace`; "+
 		"if the other cluster is obsolete, stop its nodes", caller.ID, caller.Cluster, n.cfg.Dir)

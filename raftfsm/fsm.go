@@ -10,6 +10,7 @@ import (
 
 	"github.com/hashicorp/raft"
 
+	"strikebook/internal/logentry"
 	"strikebook/journal"
 	"strikebook/protocol"
 	"strikebook/state"
@@ -118,7 +119,7 @@ func (f *fsm) apply(index uint64, data []byte, flight *flight) bool {
 	if flight != nil {
 		f.entry.skip, f.entry.waiting = flight.skip, flight.batch
 	}
-	header, err := state.DecodeHeader(data)
+	header, err := logentry.DecodeHeader(data)
 	if err == nil {
 		f.n.checkWitness(header.Witness)
 		err = f.run(data)
@@ -154,7 +155,7 @@ func (f *fsm) run(data []byte) (err error) {
 				seq, cause, f.n.cfg.Dir, seq)
 		}
 	}()
-	return f.machine.ApplyEntry(data, f.each)
+	return logentry.Apply(f.machine, data, f.each)
 }
 
 func (f *fsm) applied(a *state.Applied) bool {

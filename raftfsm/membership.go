@@ -11,6 +11,7 @@ import (
 	"github.com/hashicorp/raft"
 
 	"strikebook/internal/admin"
+	"strikebook/internal/peer"
 	"strikebook/protocol"
 )
 
@@ -122,7 +123,7 @@ func (c change) admit(ctx context.Context, m member, other introduction) error {
 	if other.Cluster == "" {
 		ctx, cancel := context.WithTimeout(ctx, c.cfg.patience())
 		defer cancel()
-		if _, err := callAdopt.ask(ctx, c.cfg.Peers, Peer{ID: m.ID, Address: m.Address}, adoption{Cluster: cluster, Disk: m.Disk, Epoch: at.epoch}); err != nil {
+		if _, err := callAdopt.ask(ctx, c.cfg.Peers, peer.Name{ID: m.ID, Address: m.Address}, adoption{Cluster: cluster, Disk: m.Disk, Epoch: at.epoch}); err != nil {
 			return refusal(protocol.CodeUnavailable, "%s was not added: %v", m.ID, err)
 		}
 	}

@@ -18,6 +18,7 @@ import (
 
 	"strikebook/internal/history"
 	"strikebook/internal/pack"
+	"strikebook/internal/peer"
 	"strikebook/journal"
 	"strikebook/snapshots"
 )
@@ -44,7 +45,7 @@ type Node struct {
 	history   *history.Live
 	fsm       *fsm
 
-	self      atomic.Pointer[Peer]
+	self      atomic.Pointer[peer.Name]
 	founding  founding
 	mistaken  atomic.Pointer[error]     // the last call from another cluster since there was a leader
 	raft      atomic.Pointer[raft.Raft] // nil until the node is in a cluster
@@ -113,7 +114,7 @@ func newNode(cfg Config) *Node {
 	n.ctx, n.stop = context.WithCancelCause(context.Background())
 	n.raftLogger, n.metrics = newRaftLogger(n), newMetrics(n)
 	n.streams = &streams{n: n, accepted: make(chan net.Conn)}
-	n.fsm = &fsm{n: n, recent: eventRing{limit: cfg.FeedEvents}}
+	n.fsm = &fsm{n: n, recent: eventRing{limit: cfg.Rig.FeedEvents}}
 	n.fsm.each = n.fsm.applied
 	n.reign.Store(n.newReign("", 0))
 	n.founding.problem.Store(new("it is waiting to be added to one"))
@@ -126,13 +127,13 @@ func newNode(cfg Config) *Node {
 // open brings the machine to where it was when the node last stopped.
 func (n *Node) open() (err error) {
 	onSync := func(d time.Duration) { n.metrics.sync.Observe(d.Seconds()) }
-	if n.journal, err = journal.Open(journal.Config{FS: n.cfg.FS, Dir: n.cfg.Dir, Node: n.cfg.ID, Logger: n.log, OnSync: onSync}); err != nil {
+	if n.journal, err = journal.Open(journal.Config{FS: n.cfg.Rig.FS, Dir: n.cfg.Dir, Node: n.cfg.ID, Logger: n.log, OnSync: onSync}); err != nil {
 		return err
 	}
 	if err := n.recall(); err != nil {
 		return err
 	}
-	if n.snapshots, err = snapshots.Open(snapshots.Config{FS: n.cfg.FS, Dir: n.cfg.Dir, Journal: n.journal, Logger: n.log}); err != nil {
+	if n.snapshots, err = snapshots.Open(snapshots.Config{FS: n.cfg.Rig.FS, Dir: n.cfg.Dir, Journal: n.journal, Logger: n.log}); err != nil {
 		return err
 	}
 	n.history, n.raftLog = history.NewLive(n.journal, n.snapshots), &raftLog{Journal: n.journal, n: n, overlap: overlap{due: make(chan *overlappedWrite)}}
@@ -158,7 +159,7 @@ func (n *Node) recall() error {
 	if err != nil {
 		return err
 	}
-	n.self.Store(&Peer{ID: n.cfg.ID, Disk: string(disk), Address: n.cfg.Peers.Address()})
+	n.self.Store(&peer.Name{ID: n.cfg.ID, Disk: string(disk), Address: n.cfg.Peers.Address()})
 	backupAt, err := n.journal.GetUint64(backupKey)
 	if n.backupAt.Store(int64(backupAt)); err != nil {
 		return err

@@ -78,8 +78,8 @@ func (l *Pipeline) Propose(commands []protocol.Command) *Proposal {
 		if c.Voided {
 			return p.end(refusal(protocol.CodeForbidden, "command %d: only a recovery can void a command", i+1))
 		}
-		if p.packed = c.AppendPack(p.packed); len(p.packed) > MaxProposalBytes {
-			return p.end(refusal(protocol.CodeTooLarge, "the commands take over %d bytes as msgpack; send fewer at once", MaxProposalBytes))
+		if p.packed = c.AppendPack(p.packed); len(p.packed) > maxProposalBytes {
+			return p.end(refusal(protocol.CodeTooLarge, "the commands take over %d bytes as msgpack; send fewer at once", maxProposalBytes))
 		}
 		p.note(c)
 	}

@@ -3,8 +3,8 @@ package raftfsm
 import (
 	"time"
 
+	"strikebook/internal/logentry"
 	"strikebook/protocol"
-	"strikebook/state"
 )
 
 // A flight is the one entry that a leader has handed to Raft and not yet seen
@@ -121,7 +121,7 @@ func (l *leadership) rest(alarm <-chan time.Time) {
 // the journal's time and the commit index those of the whole history.
 func (l *leadership) open() bool {
 	ctx := l.reign.ctx
-	if !l.commit(state.Entry{At: l.fsm.position().time}, nil) || l.fsm.await(ctx, l.lastIndex) != nil {
+	if !l.commit(logentry.Entry{At: l.fsm.position().time}, nil) || l.fsm.await(ctx, l.lastIndex) != nil {
 		return false
 	}
 	heard := func() bool { return l.clocksKnown() || l.canvass(ctx, l.members().voters()) != nil && l.clocksKnown() }
@@ -139,7 +139,7 @@ func (l *leadership) step() (wait time.Duration) {
 		return l.cfg.pause()
 	}
 	at, now := l.fsm.position(), l.clock.read(l.trustedTime())
-	entry := state.Entry{At: now, Witness: state.Witness{Seq: at.seq, Hash: at.hash}}
+	entry := logentry.Entry{At: now, Witness: logentry.Witness{Seq: at.seq, Hash: at.hash}}
 	tick := []protocol.Command{{Body: &protocol.Tick{}}}
 	b := l.queue.take(l.reign.term)
 	switch {
@@ -183,7 +183,7 @@ func (l *leadership) checkRules(rules int64) *protocol.Error {
 
 // commit reports whether the entry, with the batch after its own commands, was
 // committed in this reign. It does not wait for it to be applied.
-func (l *leadership) commit(entry state.Entry, b batch) bool {
+func (l *leadership) commit(entry logentry.Entry, b batch) bool {
 	if l.reign.ctx.Err() != nil {
 		l.queue.putBack(b)
 		return false

@@ -61,7 +61,7 @@ func (l *raftLog) StoreLogs(logs []*raft.Log) error {
 func (l *raftLog) write(logs []*raft.Log) error {
 	l.writing.Store(new(time.Now()))
 	defer l.writing.Store(nil)
-	l.n.cfg.OnAppend()
+	l.n.cfg.Rig.OnAppend()
 	return l.Journal.StoreLogs(logs)
 }
 

@@ -10,6 +10,7 @@ import (
 	"sync"
 	"time"
 
+	"strikebook/internal/peer"
 	"strikebook/protocol"
 	"strikebook/state"
 )
@@ -150,7 +151,7 @@ func (n *Node) poll(ctx context.Context, m member) (report, error) {
 	defer cancel()
 	asked := time.Now()
 	r, err := callReport.ask(timed, n.cfg.Peers, n.peer(m), request)
-	if err != nil && !errors.Is(err, ErrNotSent) && timed.Err() == nil {
+	if err != nil && !errors.Is(err, peer.ErrNotSent) && timed.Err() == nil {
 		r, err = callReport.ask(timed, n.cfg.Peers, n.peer(m), request) // the connection may just have been old
 	}
 	if err != nil && ctx.Err() != nil {

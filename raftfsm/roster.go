@@ -7,6 +7,7 @@ import (
 
 	"github.com/hashicorp/raft"
 
+	"strikebook/internal/peer"
 	"strikebook/protocol"
 )
 
@@ -105,8 +106,8 @@ func (n *Node) members() roster {
 	return nil
 }
 
-func (n *Node) peer(m member) Peer {
-	return Peer{Cluster: n.self.Load().Cluster, ID: m.ID, Disk: m.Disk, Address: m.Address}
+func (n *Node) peer(m member) peer.Name {
+	return peer.Name{Cluster: n.self.Load().Cluster, ID: m.ID, Disk: m.Disk, Address: m.Address}
 }
 
 // IsMember reports whether the node knows of a cluster that counts it in.

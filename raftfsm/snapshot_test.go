@@ -11,13 +11,13 @@ import (
 	"github.com/hashicorp/raft"
 
 	"strikebook/internal/durable"
+	"strikebook/internal/logentry"
 	"strikebook/internal/sim"
 	"strikebook/internal/testaid"
 	"strikebook/journal"
 	"strikebook/protocol"
 	"strikebook/raftfsm"
 	"strikebook/snapshots"
-	"strikebook/state"
 )
 
 func installs(c *sim.Cluster) int { return strings.Count(c.Log(), "caught up by a snapshot") }
@@ -99,7 +99,7 @@ func extendLog(t *testing.T, s *sim.Server, entries int) {
 	j := testaid.Must(journal.Open(journal.Config{FS: s.Disk(), Dir: sim.Dir}))
 	var log raft.Log
 	testaid.Check(t, j.GetLog(j.Extent().Last, &log))
-	stale := state.Entry{Commands: []protocol.Command{bid("stale")}}
+	stale := logentry.Entry{Commands: []protocol.Command{bid("stale")}}
 	for i := range uint64(entries) {
 		testaid.Check(t, j.StoreLog(&raft.Log{Index: log.Index + 1 + i, Term: log.Term, Data: stale.Append(nil)}))
 	}

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/hashicorp/raft"
+
+	"strikebook/internal/peer"
 )
 
 // streams is Raft's StreamLayer over the node's Peers.
@@ -18,7 +20,7 @@ type streams struct {
 func (s *streams) Dial(address raft.ServerAddress, timeout time.Duration) (net.Conn, error) {
 	ctx, cancel := context.WithTimeout(s.n.ctx, min(timeout, s.n.cfg.Timeout))
 	defer cancel()
-	return s.n.cfg.Peers.Dial(ctx, s.n.peer(memberAt(address)), StreamRaft)
+	return s.n.cfg.Peers.Dial(ctx, s.n.peer(memberAt(address)), peer.StreamRaft)
 }
 
 func (s *streams) deliver(conn net.Conn) {

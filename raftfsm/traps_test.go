@@ -15,6 +15,8 @@ import (
 
 	"strikebook/internal/admin"
 	"strikebook/internal/pack"
+	"strikebook/internal/peer"
+	"strikebook/internal/sim/rig"
 	"strikebook/internal/testaid"
 	"strikebook/journal"
 	"strikebook/protocol"
@@ -69,7 +71,7 @@ func TestAVoteCutShortGivesNoOneTheNewTerm(t *testing.T) {
 func TestHeartbeatsWaitForRaftsMainLoop(t *testing.T) {
 	n := newNode(Config{}.withDefaults())
 	defer n.stop(errClosed)
-	n.self.Store(&Peer{})
+	n.self.Store(&peer.Name{})
 	receiver := newTransport(n)
 	defer receiver.Close()
 	receiver.SetHeartbeatHandler(func(raft.RPC) { t.Error("a heartbeat took the fast path") })
@@ -192,7 +194,7 @@ var tick = []protocol.Command{{Body: &protocol.Tick{}}}
 // startAlone runs a cluster of one, in real time.
 func startAlone(t testing.TB) *Node {
 	t.Helper()
-	n := testaid.Must(Start(Config{ID: "n1", Dir: "data", FS: vfs.NewMem(), Peers: lonePeers{}, Bootstrap: map[string]string{"n1": "n1:1"}}))
+	n := testaid.Must(Start(Config{ID: "n1", Dir: "data", Rig: rig.Rig{FS: vfs.NewMem()}, Peers: lonePeers{}, Bootstrap: map[string]string{"n1": "n1:1"}}))
 	t.Cleanup(func() { _ = n.Close() })
 	testaid.Eventually(t, "the node leads", func() bool { return n.Ready() == nil })
 	return n
@@ -202,14 +204,16 @@ func startAlone(t testing.TB) *Node {
 type lonePeers struct{ conn net.Conn }
 
 func (lonePeers) Address() string { return "n1:1" }
-func (lonePeers) Serve(Host)      {}
+func (lonePeers) Serve(peer.Host) {}
 func (lonePeers) Close() error    { return nil }
 
-func (p lonePeers) Dial(context.Context, Peer, Stream) (net.Conn, error) {
+func (p lonePeers) Dial(context.Context, peer.Name, peer.Stream) (net.Conn, error) {
 	if p.conn == nil {
-		return nil, ErrNotSent
+		return nil, peer.ErrNotSent
 	}
 	return p.conn, nil
 }
 
-func (lonePeers) Call(context.Context, Peer, []byte) ([]byte, error) { return nil, ErrNotSent }
+func (lonePeers) Call(context.Context, peer.Name, []byte) ([]byte, error) {
+	return nil, peer.ErrNotSent
+}

@@ -4,6 +4,9 @@
 // same bytes go to a follower, into a backup and into an extract. The store
 // keeps the newest few, and enough older ones to reach any point of history
 // with a short replay. It sets a damaged one aside.
+//
+// It is a part of the server. To talk to a cluster use package client, and to
+// run an exchange inside a program use package state.
 package snapshots
 
 import (

@@ -13,18 +13,19 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"strikebook/internal/logentry"
 	"strikebook/internal/testaid"
 	"strikebook/protocol"
 	"strikebook/state"
 )
 
-func sampleEntry(t testing.TB) state.Entry {
-	return state.Entry{At: start, Epoch: 1, Witness: state.Witness{Seq: 7, Hash: state.Hash{1, 2}}, Commands: parse(t, market...)}
+func sampleEntry(t testing.TB) logentry.Entry {
+	return logentry.Entry{At: start, Epoch: 1, Witness: logentry.Witness{Seq: 7, Hash: state.Hash{1, 2}}, Commands: parse(t, market...)}
 }
 
 func TestAnEntryComesBackAsItWasStored(t *testing.T) {
 	entry := sampleEntry(t)
-	back, err := state.DecodeEntry(entry.Append(nil))
+	back, err := logentry.Decode(entry.Append(nil))
 	if diff := cmp.Diff(entry, back); err != nil || diff != "" {
 		t.Error(err, diff)
 	}
@@ -36,8 +37,8 @@ func TestBatchingChangesNeitherHashNorPrints(t *testing.T) {
 		m := state.New()
 		var prints []uint32
 		for batch := range slices.Chunk(parse(t, market...), size) {
-			entry := state.Entry{At: start, Commands: batch}
-			if err := m.ApplyEntry(entry.Append(nil), func(a *state.Applied) bool { prints = append(prints, a.Print); return true }); err != nil {
+			entry := logentry.Entry{At: start, Commands: batch}
+			if err := logentry.Apply(m, entry.Append(nil), func(a *state.Applied) bool { prints = append(prints, a.Print); return true }); err != nil {
 				t.Fatal(err)
 			}
 			m.Hash()
@@ -58,7 +59,7 @@ func TestADamagedEntryAppliesNothing(t *testing.T) {
 		flipped := bytes.Clone(data)
 		flipped[i] ^= 0x10
 		for _, damaged := range [][]byte{flipped, data[:i]} {
-			if m := state.New(); m.ApplyEntry(damaged, nil) == nil || m.Seq() != 0 {
+			if m := state.New(); logentry.Apply(m, damaged, nil) == nil || m.Seq() != 0 {
 				t.Fatalf("damage at byte %d went unseen", i)
 			}
 		}
@@ -66,13 +67,13 @@ func TestADamagedEntryAppliesNothing(t *testing.T) {
 }
 
 func TestWhatANewerVersionWroteIsRefusedByName(t *testing.T) {
-	entry := state.Entry{At: start, Commands: parse(t, `{"type":"venue","rules":1000}`)}
+	entry := logentry.Entry{At: start, Commands: parse(t, `{"type":"venue","rules":1000}`)}
 	data := entry.Append(nil)
-	if err := state.New().ApplyEntry(data, nil); err == nil || !strings.Contains(err.Error(), "seq 1 raises the rules version to 1000") {
+	if err := logentry.Apply(state.New(), data, nil); err == nil || !strings.Contains(err.Error(), "seq 1 raises the rules version to 1000") {
 		t.Errorf("newer rules: %v", err)
 	}
 	data[0] = 2
-	if _, err := state.DecodeHeader(data); err == nil || !strings.Contains(err.Error(), "format 2") {
+	if _, err := logentry.DecodeHeader(data); err == nil || !strings.Contains(err.Error(), "format 2") {
 		t.Errorf("a newer entry: %v", err)
 	}
 	image := saved(t, opened(t).Capture())
@@ -84,9 +85,9 @@ func TestWhatANewerVersionWroteIsRefusedByName(t *testing.T) {
 
 func TestANewEpochKeepsSeqHashAndDigest(t *testing.T) {
 	m, before := opened(t), opened(t).Capture()
-	entry := state.Entry{At: start + 1, Epoch: 2}
+	entry := logentry.Entry{At: start + 1, Epoch: 2}
 	for range 2 {
-		if err := m.ApplyEntry(entry.Append(nil), nil); err != nil {
+		if err := logentry.Apply(m, entry.Append(nil), nil); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -109,8 +110,8 @@ func FuzzEntry(f *testing.F) {
 		data = binary.LittleEndian.AppendUint32(slices.Clip(data), crc32.Checksum(data, crc32.MakeTable(crc32.Castagnoli)))
 		var decodeErr error
 		const commandGrowth = 4 // three bytes can be a whole Command
-		testaid.AllocatesLittle(t, commandGrowth*len(data), func() { _, decodeErr = state.DecodeEntry(data) })
-		if err := state.New().ApplyEntry(data, nil); err == nil && decodeErr != nil {
+		testaid.AllocatesLittle(t, commandGrowth*len(data), func() { _, decodeErr = logentry.Decode(data) })
+		if err := logentry.Apply(state.New(), data, nil); err == nil && decodeErr != nil {
 			t.Fatalf("it applies, but does not decode: %v", decodeErr)
 		}
 	})
@@ -135,7 +136,7 @@ func TestReadingAheadChangesNoResult(t *testing.T) {
 	}
 	expiry := start.Add(11 * 24 * time.Hour)
 	together, singly := state.New(), state.New()
-	if err := together.ApplyEntry((&state.Entry{At: expiry, Commands: commands}).Append(nil), nil); err != nil {
+	if err := logentry.Apply(together, (&logentry.Entry{At: expiry, Commands: commands}).Append(nil), nil); err != nil {
 		t.Fatal(err)
 	}
 	for i := range commands {

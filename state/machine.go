@@ -4,6 +4,9 @@
 // Around the exchange's rules it keeps what replication needs: sequence
 // numbers, a clock that never goes back, exactly-once streams, firms'
 // sessions, epochs, the rules version, and a chain hash over every command and event.
+//
+// A simulation needs [New], [Machine.Apply] and the views of [Machine.Exchange];
+// [Machine.Capture] and [Load] save and fork it. The rest serves a node or a replay.
 package state
 
 import (

@@ -10,11 +10,11 @@ import (
 
 // Limits on exactly-once streams. They are part of rules version 1.
 const (
-	// MaxStreams is how many streams one sender may have at a time.
-	MaxStreams = 65_536
-	// StreamIdleTime is how long a stream outlives its last command, by the
+	// maxStreams is how many streams one sender may have at a time.
+	maxStreams = 65_536
+	// streamIdleTime is how long a stream outlives its last command, by the
 	// journal's clock. It is long enough to resume after a weekend's restore.
-	StreamIdleTime = 7 * 24 * time.Hour
+	streamIdleTime = 7 * 24 * time.Hour
 )
 
 type streamKey struct{ sender, name string }
@@ -52,9 +52,9 @@ func (ss *streams) admit(c *protocol.Command, digest uint64) (*stream, protocol.
 		return nil, refusal(protocol.CodeSequenceGap, "stream %q is at n=%d, so n=%d comes next, not n=%d", s.name, s.n, s.n+1, c.N)
 	case c.N != 1:
 		return nil, refusal(protocol.CodeSequenceGap, "stream %q is new, or ended after %d idle days, so n=1 comes next, not n=%d",
-			c.Stream, StreamIdleTime/(24*time.Hour), c.N)
-	case ss.perSender[c.Sender] >= MaxStreams:
-		return nil, refusal(protocol.CodeTooManyStreams, "a sender may have %d streams at a time; go on with one that exists", MaxStreams)
+			c.Stream, streamIdleTime/(24*time.Hour), c.N)
+	case ss.perSender[c.Sender] >= maxStreams:
+		return nil, refusal(protocol.CodeTooManyStreams, "a sender may have %d streams at a time; go on with one that exists", maxStreams)
 	}
 	s = &stream{streamKey: streamKey{c.Sender, c.Stream}}
 	ss.add(s)
@@ -106,7 +106,7 @@ func (ss *streams) advance(s *stream, at protocol.Time, digest uint64, reply *pr
 func (ss *streams) expire(now protocol.Time) {
 	for ss.byUse.Len() > 0 {
 		s := ss.byUse.Front().Value.(*stream)
-		if now.Sub(s.at) < StreamIdleTime {
+		if now.Sub(s.at) < streamIdleTime {
 			return
 		}
 		ss.window.dropThrough(s.seq)

@@ -5,8 +5,8 @@ import "strikebook/protocol"
 // The reply window is shared by all streams, so that it has one bound however
 // many there are. A repeat from beyond it gets no events.
 const (
-	WindowReplies = 131_072
-	WindowBytes   = 16 << 20 // of events, as msgpack
+	windowReplies = 131_072
+	windowBytes   = 16 << 20 // of events, as msgpack
 	// A reply with more events than this, such as a large close, is kept without them.
 	windowReplyEvents = 65_536
 )
@@ -37,13 +37,13 @@ func (w *window) keep(s *stream, events []protocol.Event) {
 		w.scratch = protocol.AppendEvents(w.scratch, events)
 	}
 	w.add(s, s.seq, s.digest, w.scratch)
-	for w.log.size() > WindowBytes {
+	for w.log.size() > windowBytes {
 		w.dropOldest()
 	}
 }
 
 func (w *window) add(s *stream, seq, digest uint64, events []byte) {
-	if w.order.len == WindowReplies {
+	if w.order.len == windowReplies {
 		w.dropOldest()
 	}
 	s.kept.push(keptReply{Seq: seq, Digest: digest, Events: w.log.append(events)})

@@ -13,6 +13,7 @@ import (
 
 	"strikebook/internal/history"
 	"strikebook/internal/incident"
+	"strikebook/internal/logentry"
 	"strikebook/internal/peer"
 	"strikebook/internal/testaid"
 	"strikebook/protocol"
@@ -22,11 +23,11 @@ import (
 
 // alteredNode is stoppedNode, but that the first command of one entry was
 // changed after the node had applied it. The entry's checksum is right.
-func alteredNode(t *testing.T, entries []state.Entry, snapshotEvery, which int, alter func(*protocol.Command)) string {
+func alteredNode(t *testing.T, entries []logentry.Entry, snapshotEvery, which int, alter func(*protocol.Command)) string {
 	t.Helper()
 	n, dir := newNode(t, entries[:which], snapshotEvery)
 	for i, e := range entries[which:] {
-		if e.Witness = (state.Witness{Seq: n.Machine.Seq(), Hash: n.Machine.Hash()}); i > 0 {
+		if e.Witness = (logentry.Witness{Seq: n.Machine.Seq(), Hash: n.Machine.Hash()}); i > 0 {
 			n.Commit(e)
 		} else {
 			record := testaid.Must(history.Apply(n.Machine, e.Append(nil)))
@@ -78,16 +79,16 @@ func TestAnAlteredSnapshotIsNamedByVerifyAndPassedOverByTheRest(t *testing.T) {
 
 func TestDiffComparesCommandsHoweverTheyWereBatched(t *testing.T) {
 	batched := randomEntries(5, 800)
-	var single []state.Entry
+	var single []logentry.Entry
 	for _, e := range batched {
 		for _, c := range e.Commands {
-			single = append(single, state.Entry{At: e.At, Commands: []protocol.Command{c}})
+			single = append(single, logentry.Entry{At: e.At, Commands: []protocol.Command{c}})
 		}
 	}
 	a := stoppedNode(t, batched, 40)
 	says(t, output(t, "diff", a, stoppedNode(t, single[:len(single)-5], 0)), "agree from seq 1 to 795", "5 more commands")
 
-	at := slices.IndexFunc(single, func(e state.Entry) bool { return e.Commands[0].N == 500 })
+	at := slices.IndexFunc(single, func(e logentry.Entry) bool { return e.Commands[0].N == 500 })
 	single[at].Commands[0].Body = &protocol.Halt{Class: "NONE"}
 	b := stoppedNode(t, single, 150)
 	type found struct {

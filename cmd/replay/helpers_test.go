@@ -14,6 +14,7 @@ import (
 	"strikebook/internal/cli"
 	"strikebook/internal/flow"
 	"strikebook/internal/history/historytest"
+	"strikebook/internal/logentry"
 	"strikebook/internal/testaid"
 	"strikebook/protocol"
 	"strikebook/state"
@@ -93,22 +94,22 @@ func same[T any](t *testing.T, what string, want, got T) {
 func text(path string) string { return string(testaid.Must(os.ReadFile(path))) }
 
 // entriesOf makes one journal entry of each command in a command file.
-func entriesOf(commands string) (entries []state.Entry) {
+func entriesOf(commands string) (entries []logentry.Entry) {
 	file := testaid.Must(protocol.ReadFile("commands", strings.NewReader(commands)))
 	now := file.Start()
 	for line := range file.Lines() {
 		now = line.When(now)
-		entries = append(entries, state.Entry{At: now, Commands: []protocol.Command{line.Command}})
+		entries = append(entries, logentry.Entry{At: now, Commands: []protocol.Command{line.Command}})
 	}
 	return entries
 }
 
 // randomEntries makes a history of every type of command, on a stream, in
 // entries of up to seven, with a repeat now and then.
-func randomEntries(seed uint64, commands int) (entries []state.Entry) {
+func randomEntries(seed uint64, commands int) (entries []logentry.Entry) {
 	f, m, now := flow.New(flow.Config{Seed: seed}), state.New(), protocol.DefaultStart
 	for n := 1; n <= commands; {
-		var e state.Entry
+		var e logentry.Entry
 		for range min(1+len(entries)%7, commands+1-n) {
 			line := f.Next()
 			if now = line.When(now); len(e.Commands) == 0 {
@@ -127,7 +128,7 @@ func randomEntries(seed uint64, commands int) (entries []state.Entry) {
 }
 
 // newNode journals entries, with a snapshot after every so many of them, or with zero none.
-func newNode(t *testing.T, entries []state.Entry, snapshotEvery int) (*historytest.Node, string) {
+func newNode(t *testing.T, entries []logentry.Entry, snapshotEvery int) (*historytest.Node, string) {
 	t.Helper()
 	dir := filepath.Join(t.TempDir(), "n1")
 	n := historytest.New(t, nil, dir)
@@ -140,7 +141,7 @@ func newNode(t *testing.T, entries []state.Entry, snapshotEvery int) (*historyte
 }
 
 // stoppedNode is newNode for a test that needs only the directory.
-func stoppedNode(t *testing.T, entries []state.Entry, snapshotEvery int) string {
+func stoppedNode(t *testing.T, entries []logentry.Entry, snapshotEvery int) string {
 	t.Helper()
 	n, dir := newNode(t, entries, snapshotEvery)
 	n.Stop()

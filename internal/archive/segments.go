@@ -14,6 +14,7 @@ import (
 
 	"strikebook/internal/durable"
 	"strikebook/internal/history"
+	"strikebook/internal/logentry"
 	"strikebook/journal"
 	"strikebook/state"
 )
@@ -102,7 +103,7 @@ func (w *Writer) advance(f *history.File, e *journal.Entry) error {
 	if e.Type != raft.LogCommand {
 		return nil
 	}
-	if _, err := state.DecodeHeader(e.Data); err != nil {
+	if _, err := logentry.DecodeHeader(e.Data); err != nil {
 		return fmt.Errorf("the node's entry %d, after seq %d: %w", e.Index, f.End.Seq, err)
 	}
 	if e.Record == nil || e.Record.Seq != f.End.Seq+uint64(len(e.Record.Prints)) {

@@ -10,9 +10,9 @@ import (
 
 	"strikebook/internal/history"
 	"strikebook/internal/history/historytest"
+	"strikebook/internal/logentry"
 	"strikebook/internal/testaid"
 	"strikebook/journal"
-	"strikebook/state"
 )
 
 // caughtUp returns a node that applied so many entries, then installed the
@@ -49,7 +49,7 @@ func TestBackfillTakesNothingThatDoesNotLeadToTheSnapshot(t *testing.T) {
 	selfConsistent := historytest.New(t, vfs.NewMem(), "data")
 	selfConsistent.Trade(3, 10)
 	selfConsistent.Trade(30, 7)
-	for _, liar := range []history.Source{altered{peer, 15, editing(func(e *state.Entry) { e.Commands[0].Sender = "x" })}, selfConsistent} {
+	for _, liar := range []history.Source{altered{peer, 15, editing(func(e *logentry.Entry) { e.Commands[0].Sender = "x" })}, selfConsistent} {
 		err := n.Backfill(t.Context(), across(t, liar))
 		if _, ok := errors.AsType[*history.Mismatch](err); !ok || len(n.Journal.Extent().Holes) != 1 {
 			t.Errorf("%v, leaving %+v", err, n.Journal.Extent())

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"strikebook/internal/frame"
+	"strikebook/internal/logentry"
 	"strikebook/journal"
 	"strikebook/state"
 )
@@ -34,7 +35,7 @@ func (c *Crash) Error() string {
 	return fmt.Sprintf("the command at seq %d crashes the machine (%v); `core recover --void %d` strikes it out", c.Seq, c.Cause, c.Seq)
 }
 
-// applyEntry is the machine's ApplyEntry, with a panic turned into a *Crash.
+// applyEntry is logentry.Apply, with a panic turned into a *Crash.
 func applyEntry(m *state.Machine, data []byte, each func(*state.Applied) bool) (err error) {
 	calling := false // a panic in each is the caller's own
 	defer func() {
@@ -45,7 +46,7 @@ func applyEntry(m *state.Machine, data []byte, each func(*state.Applied) bool) (
 			err = &Crash{Seq: m.Seq(), Cause: cause}
 		}
 	}()
-	return m.ApplyEntry(data, func(a *state.Applied) bool {
+	return logentry.Apply(m, data, func(a *state.Applied) bool {
 		calling = true
 		more := each(a)
 		calling = false
@@ -78,7 +79,7 @@ func (o *openEntry) rest() ([]byte, error) {
 	if o.commands == 0 {
 		return o.Data, nil
 	}
-	e, err := state.DecodeEntry(o.Data)
+	e, err := logentry.Decode(o.Data)
 	if err != nil {
 		return nil, err
 	}

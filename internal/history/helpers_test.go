@@ -12,9 +12,9 @@ import (
 
 	"strikebook/internal/history"
 	"strikebook/internal/history/historytest"
+	"strikebook/internal/logentry"
 	"strikebook/internal/testaid"
 	"strikebook/journal"
-	"strikebook/state"
 )
 
 func refused(t *testing.T, err error, words ...string) {
@@ -80,9 +80,9 @@ func (a altered) Entries(s journal.Span) iter.Seq2[journal.Entry, error] {
 }
 
 // editing changes an entry's contents and mends its checksum.
-func editing(edit func(*state.Entry)) func(*journal.Entry) {
+func editing(edit func(*logentry.Entry)) func(*journal.Entry) {
 	return func(e *journal.Entry) {
-		decoded, _ := state.DecodeEntry(e.Data)
+		decoded, _ := logentry.Decode(e.Data)
 		edit(&decoded)
 		e.Data = decoded.Append(nil)
 	}

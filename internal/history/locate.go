@@ -6,9 +6,9 @@ import (
 
 	"github.com/hashicorp/raft"
 
+	"strikebook/internal/logentry"
 	"strikebook/journal"
 	"strikebook/protocol"
-	"strikebook/state"
 )
 
 // Mark divides history in two. It is false of every position before the point
@@ -87,7 +87,7 @@ func Tail(src Source) (entries, commands int, err error) {
 		if e.Type != raft.LogCommand {
 			continue
 		}
-		decoded, err := state.DecodeEntry(e.Data)
+		decoded, err := logentry.Decode(e.Data)
 		if err != nil {
 			return 0, 0, fmt.Errorf("%s: entry %d: %w", d.Name, e.Index, err)
 		}

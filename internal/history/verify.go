@@ -13,6 +13,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"strikebook/internal/frame"
+	"strikebook/internal/logentry"
 	"strikebook/journal"
 	"strikebook/state"
 )
@@ -165,7 +166,7 @@ func (v *verifier) count(e *journal.Entry, w *Walker) error {
 	if v.opts.Progress != nil {
 		v.opts.Progress(now.Seq)
 	}
-	header, err := state.DecodeHeader(e.Data)
+	header, err := logentry.DecodeHeader(e.Data)
 	v.witnesses.hear(header.Witness, now)
 	return err
 }

@@ -9,10 +9,10 @@ import (
 
 	"strikebook/internal/history"
 	"strikebook/internal/history/historytest"
+	"strikebook/internal/logentry"
 	"strikebook/internal/testaid"
 	"strikebook/journal"
 	"strikebook/snapshots"
-	"strikebook/state"
 )
 
 func TestVerifyChecksEveryRecordWitnessAndSnapshot(t *testing.T) {
@@ -30,10 +30,10 @@ func TestAnAlterationWithAMendedChecksumFailsAtItsSeq(t *testing.T) {
 		change func(*journal.Entry)
 		seq    uint64
 	}{
-		"a command":            {editing(func(e *state.Entry) { e.Commands[6].Sender = "x" }), 137},
-		"a command dropped":    {editing(func(e *state.Entry) { e.Commands = e.Commands[:9] }), 140},
-		"a command added":      {editing(func(e *state.Entry) { e.Commands = append(e.Commands, e.Commands[0]) }), 141},
-		"the time":             {editing(func(e *state.Entry) { e.At++ }), 131},
+		"a command":            {editing(func(e *logentry.Entry) { e.Commands[6].Sender = "x" }), 137},
+		"a command dropped":    {editing(func(e *logentry.Entry) { e.Commands = e.Commands[:9] }), 140},
+		"a command added":      {editing(func(e *logentry.Entry) { e.Commands = append(e.Commands, e.Commands[0]) }), 141},
+		"the time":             {editing(func(e *logentry.Entry) { e.At++ }), 131},
 		"the recorded hash":    {func(e *journal.Entry) { e.Record.Hash[0]++ }, 131},
 		"a recorded print":     {func(e *journal.Entry) { e.Record.Prints[1]++ }, 132},
 		"an entry made Raft's": {func(e *journal.Entry) { e.Type = 1 }, 131},
@@ -54,7 +54,7 @@ func TestAHistoryThatOnlyItsOwnNodeVouchesForFailsOnTheLeadersWitness(t *testing
 	diverged := historytest.New(t, nil, t.TempDir())
 	for e, err := range leader.Entries(journal.Span{First: 2, Last: 31}) {
 		testaid.Check(t, err)
-		decoded, _ := state.DecodeEntry(e.Data)
+		decoded, _ := logentry.Decode(e.Data)
 		if e.Index == 15 {
 			decoded.Commands[0].Sender = "x"
 		}
@@ -66,7 +66,7 @@ func TestAHistoryThatOnlyItsOwnNodeVouchesForFailsOnTheLeadersWitness(t *testing
 
 func TestAWrongWitnessIsOverruledByALaterOne(t *testing.T) {
 	n, _ := traded(t)
-	report, err := verify(t, altered{n, 15, editing(func(e *state.Entry) { e.Witness.Hash[0]++ })})
+	report, err := verify(t, altered{n, 15, editing(func(e *logentry.Entry) { e.Witness.Hash[0]++ })})
 	if err != nil || report.Overruled != 1 {
 		t.Errorf("%+v: %v", report, err)
 	}

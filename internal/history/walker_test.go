@@ -7,6 +7,7 @@ import (
 	"strikebook/internal/durable"
 	"strikebook/internal/explain"
 	"strikebook/internal/history"
+	"strikebook/internal/logentry"
 	"strikebook/internal/testaid"
 	"strikebook/journal"
 	"strikebook/protocol"
@@ -95,7 +96,7 @@ func TestTheUnconfirmedTailIsCountedAndLeftOutUnlessAskedFor(t *testing.T) {
 
 func TestNoCommandIsShownFromTheFirstThatDiffersUnlessAskedFor(t *testing.T) {
 	n, _ := traded(t)
-	src := altered{n, 25, editing(func(e *state.Entry) { e.Commands[3].Sender = "x" })}
+	src := altered{n, 25, editing(func(e *logentry.Entry) { e.Commands[3].Sender = "x" })}
 	for past, want := range map[bool]uint64{false: 233, true: 300} {
 		var last uint64
 		w := walk(t, src, history.AtEnd, history.Options{PastMismatch: past})

@@ -13,8 +13,8 @@ import (
 	"strikebook/internal/cli"
 	"strikebook/internal/history"
 	"strikebook/internal/incident/story"
+	"strikebook/internal/logentry"
 	"strikebook/protocol"
-	"strikebook/state"
 )
 
 // Order tells the story of an order, a response or a quote's entry. Firms use
@@ -116,7 +116,7 @@ func (p *Past) scan(ctx context.Context, s *search, start history.Snapshot, last
 		if e.Type != raft.LogCommand || !bytes.Contains(e.Data, needle) {
 			continue
 		}
-		entry, err := state.DecodeEntry(e.Data)
+		entry, err := logentry.Decode(e.Data)
 		if err != nil {
 			return 0, fmt.Errorf("%s: entry %d: %w", p.desc.Name, e.Index, err)
 		}

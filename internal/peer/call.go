@@ -6,8 +6,6 @@ import (
 	"crypto/tls"
 	"fmt"
 	"net"
-
-	"strikebook/raftfsm"
 )
 
 // maxIdle covers the calls that a node makes to one peer at once: commands,
@@ -15,19 +13,19 @@ import (
 const maxIdle = 4
 
 // A route is what a handshake agreed, and so what a connection can be reused for.
-type route struct{ from, to raftfsm.Peer }
+type route struct{ from, to Name }
 
 // Dial opens a connection that is the caller's alone.
-func (n *Network) Dial(ctx context.Context, to raftfsm.Peer, use raftfsm.Stream) (net.Conn, error) {
+func (n *Network) Dial(ctx context.Context, to Name, use Stream) (net.Conn, error) {
 	return n.connect(ctx, hello{From: n.host.Self(), To: to, Stream: use})
 }
 
 // Call sends a request and returns the answer.
-func (n *Network) Call(ctx context.Context, to raftfsm.Peer, request []byte) ([]byte, error) {
+func (n *Network) Call(ctx context.Context, to Name, request []byte) ([]byte, error) {
 	r := route{n.host.Self(), to}
 	stream, err := n.borrow(ctx, r)
 	if err != nil {
-		return nil, fmt.Errorf("%w: %w", raftfsm.ErrNotSent, err)
+		return nil, fmt.Errorf("%w: %w", ErrNotSent, err)
 	}
 	var answer []byte
 	err = within(ctx, stream, func() (err error) {

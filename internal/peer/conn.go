@@ -9,8 +9,6 @@ import (
 	"net"
 	"sync"
 	"sync/atomic"
-
-	"strikebook/raftfsm"
 )
 
 // A conn is a connection that its network can close.
@@ -55,7 +53,7 @@ func (c *conn) Close() (err error) {
 const (
 	lengthBytes       = 4
 	maxHandshakeBytes = 4 << 10
-	maxRequestBytes   = 2 * raftfsm.MaxProposalBytes
+	maxRequestBytes   = 2 * MaxCargoBytes
 	// An answer may hold the events of a close that cancels millions of orders.
 	maxAnswerBytes = 1 << 30
 )

@@ -7,7 +7,6 @@ import (
 	"io"
 
 	"strikebook/internal/pack"
-	"strikebook/raftfsm"
 )
 
 // The caller sends the greeting and a hello. The called node answers with a
@@ -15,8 +14,8 @@ import (
 const greeting = "strikebook peer 1\n"
 
 type hello struct {
-	From, To raftfsm.Peer
-	Stream   raftfsm.Stream // empty if calls follow
+	From, To Name
+	Stream   Stream // empty if calls follow
 }
 
 var noAuthorities = x509.NewCertPool()
@@ -39,7 +38,7 @@ func sayHello(c io.ReadWriter, h hello) error {
 	return nil
 }
 
-func hearHello(c io.ReadWriter, host raftfsm.Host) (h hello, err error) {
+func hearHello(c io.ReadWriter, host Host) (h hello, err error) {
 	var heard [len(greeting)]byte
 	if _, err := io.ReadFull(c, heard[:]); err != nil {
 		return h, err

@@ -16,8 +16,6 @@ import (
 	"time"
 
 	"golang.org/x/time/rate"
-
-	"strikebook/raftfsm"
 )
 
 const (
@@ -47,11 +45,11 @@ type Config struct {
 	Logger *slog.Logger
 }
 
-// Network is a node's connections to its peers. It implements raftfsm.Peers.
+// Network is a node's connections to its peers.
 type Network struct {
 	cfg        Config
 	serverTLS  *tls.Config
-	host       raftfsm.Host
+	host       Host
 	ctx        context.Context
 	cancel     context.CancelFunc
 	handshakes chan struct{}

@@ -11,7 +11,6 @@ import (
 	"testing"
 
 	"strikebook/internal/testaid"
-	"strikebook/raftfsm"
 )
 
 // echo is a host that sends back what it gets.
@@ -22,10 +21,10 @@ type echo struct {
 	hanging  chan struct{}
 }
 
-func (e *echo) Self() raftfsm.Peer       { return raftfsm.Peer{Cluster: "c", ID: e.id, Disk: "d"} }
-func (e *echo) HungUp(from raftfsm.Peer) { e.hungUp <- from.ID }
+func (e *echo) Self() Name       { return Name{Cluster: "c", ID: e.id, Disk: "d"} }
+func (e *echo) HungUp(from Name) { e.hungUp <- from.ID }
 
-func (e *echo) Admit(_, to raftfsm.Peer) error {
+func (e *echo) Admit(_, to Name) error {
 	if to.ID != e.id {
 		return errors.New("this is " + e.id)
 	}
@@ -33,7 +32,7 @@ func (e *echo) Admit(_, to raftfsm.Peer) error {
 	return nil
 }
 
-func (e *echo) ServeStream(_ raftfsm.Stream, conn net.Conn) {
+func (e *echo) ServeStream(_ Stream, conn net.Conn) {
 	defer conn.Close()
 	_, _ = io.Copy(conn, conn)
 }
@@ -49,7 +48,7 @@ func (e *echo) Answer(ctx context.Context, _ bool, request []byte) []byte {
 type end struct {
 	*Network
 	host *echo
-	name raftfsm.Peer
+	name Name
 }
 
 func listen(t *testing.T, id string, cfg Config) end {
@@ -66,23 +65,23 @@ func listen(t *testing.T, id string, cfg Config) end {
 	return e
 }
 
-func echoes(t *testing.T, from end, to raftfsm.Peer, request []byte) {
+func echoes(t *testing.T, from end, to Name, request []byte) {
 	t.Helper()
 	if answer, err := from.Call(t.Context(), to, request); err != nil || !bytes.Equal(answer, request) {
 		t.Fatalf("%d bytes came back as %d, %v", len(request), len(answer), err)
 	}
 }
 
-func notSent(t *testing.T, from end, to raftfsm.Peer, phrase string) {
+func notSent(t *testing.T, from end, to Name, phrase string) {
 	t.Helper()
-	if _, err := from.Call(t.Context(), to, []byte("x")); !errors.Is(err, raftfsm.ErrNotSent) || !strings.Contains(err.Error(), phrase) {
+	if _, err := from.Call(t.Context(), to, []byte("x")); !errors.Is(err, ErrNotSent) || !strings.Contains(err.Error(), phrase) {
 		t.Fatalf("got %v, want an unsent call that says %q", err, phrase)
 	}
 }
 
 func TestCallsOfAnySizeShareOneConnection(t *testing.T) {
 	a, b := listen(t, "a", Config{}), listen(t, "b", Config{})
-	for _, size := range []int{0, 1, 1 << 10, raftfsm.MaxProposalBytes + 100} {
+	for _, size := range []int{0, 1, 1 << 10, MaxCargoBytes + 100} {
 		echoes(t, a, b.name, bytes.Repeat([]byte{7}, size))
 	}
 	if n := b.host.admitted.Load(); n != 1 {
@@ -102,7 +101,7 @@ func TestAnErrorSaysWhetherTheRequestMayHaveArrived(t *testing.T) {
 		<-b.host.hanging
 		cancel()
 	}()
-	if _, err := a.Call(ctx, b.name, []byte("hang")); !errors.Is(err, context.Canceled) || errors.Is(err, raftfsm.ErrNotSent) {
+	if _, err := a.Call(ctx, b.name, []byte("hang")); !errors.Is(err, context.Canceled) || errors.Is(err, ErrNotSent) {
 		t.Fatalf("got %v", err)
 	}
 	if err := b.Close(); err != nil {
@@ -119,7 +118,7 @@ func TestAPeerIsDialledWhereViaSays(t *testing.T) {
 
 func TestTheEndOfARaftConnectionIsTold(t *testing.T) {
 	a, b := listen(t, "a", Config{}), listen(t, "b", Config{})
-	if _, err := a.Dial(t.Context(), b.name, raftfsm.StreamRaft); err != nil {
+	if _, err := a.Dial(t.Context(), b.name, StreamRaft); err != nil {
 		t.Fatal(err)
 	}
 	if err := a.Close(); err != nil || <-b.host.hungUp != "a" {
@@ -130,7 +129,7 @@ func TestTheEndOfARaftConnectionIsTold(t *testing.T) {
 func TestAStrangerGetsNoStream(t *testing.T) {
 	a, b := listen(t, "a", Config{}), listen(t, "b", Config{})
 	b.name.Disk = ""
-	if _, err := a.Dial(t.Context(), b.name, raftfsm.StreamHistory); err == nil || !strings.Contains(err.Error(), "stranger") {
+	if _, err := a.Dial(t.Context(), b.name, StreamHistory); err == nil || !strings.Contains(err.Error(), "stranger") {
 		t.Fatalf("got %v", err)
 	}
 }
@@ -156,7 +155,7 @@ func FuzzHandshake(f *testing.F) {
 	_ = sayHello(struct {
 		io.Reader
 		io.Writer
-	}{strings.NewReader(""), &sound}, hello{To: raftfsm.Peer{ID: "b", Disk: "d"}})
+	}{strings.NewReader(""), &sound}, hello{To: Name{ID: "b", Disk: "d"}})
 	f.Add(sound.Bytes())
 	f.Add([]byte(greeting + "\x00\x00\x00\x05\xdf\xff\xff\xff\xff"))
 	f.Fuzz(func(t *testing.T, data []byte) {

@@ -7,12 +7,10 @@ import (
 	"io"
 	"net"
 	"time"
-
-	"strikebook/raftfsm"
 )
 
 // Serve starts to pass what arrives to the host. It must come before any call.
-func (n *Network) Serve(host raftfsm.Host) {
+func (n *Network) Serve(host Host) {
 	n.host = host
 	n.routines.Go(n.accept)
 }
@@ -54,7 +52,7 @@ func (n *Network) serve(c *conn) {
 	case h.Stream == "":
 		n.answer(c, stream, h.To.Disk == "")
 		c.Close()
-	case h.Stream == raftfsm.StreamRaft:
+	case h.Stream == StreamRaft:
 		n.mu.Lock()
 		c.hungUp = func() { n.host.HungUp(h.From) }
 		n.mu.Unlock()

@@ -12,6 +12,7 @@ import (
 
 	"strikebook/internal/durable"
 	"strikebook/internal/peer"
+	"strikebook/internal/sim/rig"
 	"strikebook/raftfsm"
 )
 
@@ -67,10 +68,12 @@ func (s *Server) Start() error {
 	log := c.logger.With("node", s.ID)
 	cfg := raftfsm.Config{
 		ID: s.ID, Dir: Dir, Bootstrap: s.Bootstrap, URL: "http://" + s.ID, Logger: log,
-		Peers:    peer.New(peer.Config{Listener: p.host, Dial: p.host.Dial, Logger: log}),
-		FS:       errorfs.Wrap(disk, errorfs.InjectorFunc(func(op errorfs.Op) error { return s.before(p, op) })),
-		Clock:    func() time.Time { return time.Now().Add(time.Duration(s.skew.Load())) },
-		OnAppend: s.waitForDisk,
+		Peers: peer.New(peer.Config{Listener: p.host, Dial: p.host.Dial, Logger: log}),
+		Rig: rig.Rig{
+			FS:       errorfs.Wrap(disk, errorfs.InjectorFunc(func(op errorfs.Op) error { return s.before(p, op) })),
+			Clock:    func() time.Time { return time.Now().Add(time.Duration(s.skew.Load())) },
+			OnAppend: s.waitForDisk,
+		},
 	}
 	if c.tune != nil {
 		c.tune(&cfg)

@@ -8,6 +8,7 @@ import (
 	"github.com/hashicorp/raft"
 
 	"strikebook/internal/history"
+	"strikebook/internal/logentry"
 	"strikebook/journal"
 	"strikebook/protocol"
 	"strikebook/snapshots"
@@ -36,7 +37,7 @@ type branch struct {
 	term    uint64
 	entries []journal.Entry
 
-	open   state.Entry // being made
+	open   logentry.Entry // being made
 	prints []uint32
 }
 
@@ -69,7 +70,7 @@ func (b *branch) keep(e journal.Entry) {
 }
 
 // begin starts a command entry with the header of e.
-func (b *branch) begin(e state.Entry, term uint64) error {
+func (b *branch) begin(e logentry.Entry, term uint64) error {
 	e.Commands = nil
 	b.open, b.prints, b.term = e, nil, term
 	_, err := history.Apply(b.machine, e.Append(nil))
@@ -78,7 +79,7 @@ func (b *branch) begin(e state.Entry, term uint64) error {
 
 // apply applies c at the open entry's time, and says whether it took a seq.
 func (b *branch) apply(c protocol.Command) (bool, error) {
-	alone := state.Entry{At: b.open.At, Commands: []protocol.Command{c}}
+	alone := logentry.Entry{At: b.open.At, Commands: []protocol.Command{c}}
 	record, err := history.Apply(b.machine, alone.Append(nil))
 	if err != nil {
 		return false, err
@@ -99,7 +100,7 @@ func (b *branch) end() {
 // seal adds the entry that the new cluster's log will follow.
 func (b *branch) seal(dir string) (Epoch, error) {
 	m := b.machine
-	if err := b.begin(state.Entry{At: m.Time(), Epoch: b.epoch}, b.term+1); err != nil {
+	if err := b.begin(logentry.Entry{At: m.Time(), Epoch: b.epoch}, b.term+1); err != nil {
 		return Epoch{}, err
 	}
 	b.end()

@@ -14,6 +14,7 @@ import (
 
 	"strikebook/internal/cli"
 	"strikebook/internal/history"
+	"strikebook/internal/logentry"
 	"strikebook/journal"
 	"strikebook/protocol"
 	"strikebook/snapshots"
@@ -219,12 +220,12 @@ func (r *rewriter) rewrite(entries iter.Seq2[journal.Entry, error]) error {
 }
 
 func (r *rewriter) commands(e journal.Entry) error {
-	decoded, err := state.DecodeEntry(e.Data)
+	decoded, err := logentry.Decode(e.Data)
 	if err != nil {
 		return fmt.Errorf("entry %d, after seq %d: %w", e.Index, r.machine.Seq(), err)
 	}
 	if len(r.voided) > 0 {
-		decoded.Witness = state.Witness{} // it speaks of the history that is being replaced
+		decoded.Witness = logentry.Witness{} // it speaks of the history that is being replaced
 	}
 	err = r.begin(decoded, e.Term)
 	for i := 0; err == nil && i < len(decoded.Commands); i++ {
@@ -244,7 +245,7 @@ func (r *rewriter) command(c protocol.Command) error {
 	// seen further are told.
 	if r.machine.Epoch() != r.epoch {
 		r.end()
-		if err := r.begin(state.Entry{At: r.open.At, Epoch: r.epoch}, r.term); err != nil {
+		if err := r.begin(logentry.Entry{At: r.open.At, Epoch: r.epoch}, r.term); err != nil {
 			return err
 		}
 	}

@@ -14,9 +14,9 @@ import (
 	"strikebook/internal/cli"
 	"strikebook/internal/frame"
 	"strikebook/internal/history"
+	"strikebook/internal/logentry"
 	"strikebook/journal"
 	"strikebook/snapshots"
-	"strikebook/state"
 )
 
 // copyBytes is how much a restore writes with one sync.
@@ -142,7 +142,7 @@ func (cfg *RestoreConfig) plan(ctx context.Context, src *sound, at history.Point
 
 // cut adds the part of a command entry that ends at seq.
 func (b *branch) cut(e journal.Entry, seq uint64) error {
-	decoded, err := state.DecodeEntry(e.Data)
+	decoded, err := logentry.Decode(e.Data)
 	if err == nil {
 		err = b.begin(decoded, e.Term)
 	}

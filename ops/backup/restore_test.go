@@ -11,6 +11,7 @@ import (
 	"strikebook/internal/durable"
 	"strikebook/internal/explain"
 	"strikebook/internal/history"
+	"strikebook/internal/logentry"
 	"strikebook/internal/testaid"
 	"strikebook/journal"
 	"strikebook/protocol"
@@ -99,7 +100,7 @@ func TestARestoreNeverOverwrites(t *testing.T) {
 
 func TestEpochsAreNotUsedTwice(t *testing.T) {
 	s := newSite(t)
-	s.Commit(state.Entry{At: s.Machine.Time(), Epoch: 2})
+	s.Commit(logentry.Entry{At: s.Machine.Time(), Epoch: 2})
 	s.mustBackUp()
 	if done, err := s.restore("early", "50"); err != nil || done.Epoch.Epoch != 3 {
 		t.Errorf("%+v: %v", done, err)

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"strikebook/internal/logentry"
 	"strikebook/matching"
 	"strikebook/protocol"
 	"strikebook/state"
@@ -93,7 +94,7 @@ func BenchmarkCommandFile(b *testing.B) {
 			if i == 0 {
 				m = state.New()
 			}
-			if err := m.ApplyEntry(entry, nil); err != nil {
+			if err := logentry.Apply(m, entry, nil); err != nil {
 				b.Fatal(err)
 			}
 		})
@@ -118,7 +119,7 @@ func entriesOf(commands []protocol.Command, times []protocol.Time) (entries [][]
 		for to < len(commands) && to-from < perEntry && times[to] == times[from] {
 			to++
 		}
-		entries = append(entries, (&state.Entry{At: times[from], Commands: commands[from:to]}).Append(nil))
+		entries = append(entries, (&logentry.Entry{At: times[from], Commands: commands[from:to]}).Append(nil))
 	}
 	return entries
 }

@@ -7,8 +7,8 @@ import (
 
 	"strikebook/internal/history/historytest"
 	"strikebook/internal/incident"
+	"strikebook/internal/logentry"
 	"strikebook/protocol"
-	"strikebook/state"
 )
 
 const (
@@ -22,13 +22,13 @@ const (
 type scribe struct {
 	*historytest.Node
 	dir   string
-	entry state.Entry
+	entry logentry.Entry
 	sent  uint64
 	grown int // since the last snapshot
 }
 
 func newScribe(b *testing.B) *scribe {
-	s := &scribe{dir: filepath.Join(b.TempDir(), "n1"), entry: state.Entry{At: start}}
+	s := &scribe{dir: filepath.Join(b.TempDir(), "n1"), entry: logentry.Entry{At: start}}
 	s.Node = historytest.New(b, nil, s.dir)
 	s.write(&protocol.Class{Class: "XYZ", Settings: protocol.Settings{
 		Algorithm: protocol.Some(protocol.AlgorithmPriceTime), Increments: protocol.Some(protocol.IncrementsPenny), MarketMakers: protocol.Some([]string{"MM1"}),

@@ -20,7 +20,7 @@ var rows = [][]string{
 	{"protocol"},
 	{"internal/visible", "internal/admin", "internal/cli", "internal/explain", "internal/flow", "internal/sample"},
 	{"matching"},
-	{"state", "internal/sessions"},
+	{"state", "internal/sessions", "internal/logentry"},
 	{"journal", "snapshots"},
 	{"internal/history", "internal/archive"},
 	{"raftfsm", "internal/peer", "internal/sim"},

@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"strikebook/internal/logentry"
 	"strikebook/protocol"
 	"strikebook/state"
 )
@@ -31,11 +32,11 @@ func TestOneJournalGivesOneHashAtAnyBatchingParallelismAndTimeZone(t *testing.T)
 		time.Local = time.FixedZone("", c.zoneHours*3600)
 		m := state.New()
 		for rest := lines; len(rest) > 0; {
-			entry := state.Entry{At: rest[0].At.Value}
+			entry := logentry.Entry{At: rest[0].At.Value}
 			for ; len(rest) > 0 && rest[0].At.Value == entry.At && len(entry.Commands) < c.batch; rest = rest[1:] {
 				entry.Commands = append(entry.Commands, rest[0].Command)
 			}
-			if err := m.ApplyEntry(entry.Append(nil), nil); err != nil {
+			if err := logentry.Apply(m, entry.Append(nil), nil); err != nil {
 				t.Fatal(err)
 			}
 		}

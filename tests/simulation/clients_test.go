@@ -9,6 +9,7 @@ import (
 
 	"github.com/anishathalye/porcupine"
 
+	"strikebook/internal/logentry"
 	"strikebook/internal/sim"
 	"strikebook/protocol"
 	"strikebook/raftfsm"
@@ -25,7 +26,7 @@ const (
 type observations struct {
 	replies    []answer
 	bets       []bet
-	views      []state.Witness
+	views      []logentry.Witness
 	operations []porcupine.Operation
 	feeds      [feeds]struct {
 		events []protocol.Event
@@ -147,11 +148,11 @@ func (r *run) read(ctx context.Context, reader int) {
 		r.visit(ctx, random, func(ctx context.Context, n *raftfsm.Node, alive func() bool) {
 			var (
 				at   positions
-				view state.Witness
+				view logentry.Witness
 			)
 			stale, called := random.IntN(8) == 0, r.steps.Add(1)
 			err := n.Read(ctx, stale, func(m *state.Machine) {
-				view = state.Witness{Seq: m.Seq(), Hash: m.Hash()}
+				view = logentry.Witness{Seq: m.Seq(), Hash: m.Hash()}
 				for i := range at {
 					at[i] = m.StreamPosition(sender, streamOf(i))
 				}

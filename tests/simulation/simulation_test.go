@@ -79,7 +79,7 @@ func optionsFor(seed uint64) sim.Options {
 	random := generator(seed, actorSettings)
 	snapshotBytes, trailing, recent := pick[int64](random, 8<<10, 32<<10, 128<<10), pick[uint64](random, 1, 4, 32, 512), pick(random, 8, 200, 5000)
 	return sim.Options{Seed: seed, Founders: pick(random, 3, 3, 3, 5), Tune: func(cfg *raftfsm.Config) {
-		cfg.SnapshotBytes, cfg.TrailingEntries, cfg.FeedEvents = snapshotBytes, trailing, recent
+		cfg.SnapshotBytes, cfg.TrailingEntries, cfg.Rig.FeedEvents = snapshotBytes, trailing, recent
 	}}
 }
 

@@ -17,6 +17,7 @@ import (
 	"strikebook/internal/history"
 	"strikebook/internal/history/historytest"
 	"strikebook/internal/peer"
+	"strikebook/internal/sim/rig"
 	"strikebook/internal/testaid"
 	"strikebook/protocol"
 	"strikebook/raftfsm"
@@ -39,7 +40,7 @@ func startAlone(t *testing.T, disk vfs.FS) *alone {
 	testaid.Check(t, err)
 	const address = "127.0.0.1:1" // it has no peer to call it
 	n, err := raftfsm.Start(raftfsm.Config{
-		ID: "n1", FS: disk, Dir: dataDir, Bootstrap: map[string]string{"n1": address}, TrailingEntries: 1,
+		ID: "n1", Rig: rig.Rig{FS: disk}, Dir: dataDir, Bootstrap: map[string]string{"n1": address}, TrailingEntries: 1,
 		Peers: peer.New(peer.Config{Listener: listener, Advertise: address}),
 	})
 	testaid.Check(t, err)

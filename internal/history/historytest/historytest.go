@@ -10,6 +10,7 @@ import (
 
 	"strikebook/internal/flow"
 	"strikebook/internal/history"
+	"strikebook/internal/logentry"
 	"strikebook/journal"
 	"strikebook/protocol"
 	"strikebook/snapshots"
@@ -58,7 +59,7 @@ func (n *Node) must(err error) {
 }
 
 // Store appends one entry and does not apply it, which leaves it unconfirmed.
-func (n *Node) Store(e state.Entry) *raft.Log {
+func (n *Node) Store(e logentry.Entry) *raft.Log {
 	n.t.Helper()
 	log := &raft.Log{Index: n.Journal.Extent().Last + 1, Term: 1, Type: raft.LogCommand, Data: e.Append(nil)}
 	n.must(n.Journal.StoreLog(log))
@@ -66,7 +67,7 @@ func (n *Node) Store(e state.Entry) *raft.Log {
 }
 
 // Commit appends one entry, applies it and records it.
-func (n *Node) Commit(e state.Entry) {
+func (n *Node) Commit(e logentry.Entry) {
 	n.t.Helper()
 	log := n.Store(e)
 	record, err := history.Apply(n.Machine, log.Data)
@@ -77,13 +78,13 @@ func (n *Node) Commit(e state.Entry) {
 // Append commits the commands as one entry, with a true witness.
 func (n *Node) Append(at protocol.Time, commands ...protocol.Command) {
 	n.t.Helper()
-	n.Commit(state.Entry{At: at, Witness: state.Witness{Seq: n.Machine.Seq(), Hash: n.Machine.Hash()}, Commands: commands})
+	n.Commit(logentry.Entry{At: at, Witness: logentry.Witness{Seq: n.Machine.Seq(), Hash: n.Machine.Hash()}, Commands: commands})
 }
 
 // Next returns an entry of the next commands of a seeded flow, which is the
 // same for every Node. Its time is later than that of the entry before.
-func (n *Node) Next(commands int) state.Entry {
-	e := state.Entry{Witness: state.Witness{Seq: n.Machine.Seq(), Hash: n.Machine.Hash()}}
+func (n *Node) Next(commands int) logentry.Entry {
+	e := logentry.Entry{Witness: logentry.Witness{Seq: n.Machine.Seq(), Hash: n.Machine.Hash()}}
 	for range commands {
 		line := n.flow.Next()
 		n.now = line.When(n.now) + 1
