@@ -20,6 +20,8 @@ type guardedFS struct {
 // retryPause keeps Pebble's retries of a failed flush from spinning.
 const retryPause = 100 * time.Millisecond
 
+func isWAL(name string) bool { return strings.HasSuffix(name, ".log") }
+
 func (g guardedFS) Create(path string, category vfs.DiskWriteCategory) (vfs.File, error) {
 	name := g.PathBase(path)
 	if err := g.j.Err(); err != nil {
@@ -37,7 +39,7 @@ func (g guardedFS) Create(path string, category vfs.DiskWriteCategory) (vfs.File
 		}
 	}
 	file, err := g.FS.Create(path, category)
-	if err == nil && strings.HasSuffix(name, ".log") {
+	if err == nil && isWAL(name) {
 		file = &pavedFile{File: file}
 	}
 	return file, err

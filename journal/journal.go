@@ -65,9 +65,10 @@ type Journal struct {
 	end         context.CancelFunc
 	tending     sync.WaitGroup
 
-	failOnce sync.Once
-	failed   chan struct{}
-	failure  error
+	failOnce  sync.Once
+	abandoned atomic.Bool // Pebble failed while opening, and is left to its retries
+	failed    chan struct{}
+	failure   error
 }
 
 // Failed is closed when the journal has met a failed write or a damaged file.

@@ -171,11 +171,12 @@ func (j *Journal) openStore(options *pebble.Options) error {
 		j.db = o.db
 		return cmp.Or(j.Err(), o.err)
 	case <-j.failed:
+		j.abandoned.Store(true)
 		return j.Err()
 	}
 }
 
-// readAttempts allows for a running node that replaces or writes files as they are read.
+// readAttempts allows for a running node that replaces files as they are read.
 const readAttempts = 8
 
 // OpenReadOnly opens a data directory as it is now, without locking or changing

@@ -9,7 +9,6 @@ import (
 	"sync/atomic"
 	"syscall"
 	"testing"
-	"testing/synctest"
 	"time"
 
 	"github.com/cockroachdb/pebble/v2"
@@ -136,6 +135,33 @@ func TestAFlippedBitInTheNewestWALNeverShortensTheLog(t *testing.T) {
 	}
 }
 
+func TestAWALThatIsWrittenWhileItIsReadIsNotTakenForDamaged(t *testing.T) {
+	for before, reads := 1, 1; before <= reads; before++ {
+		running := held(t, 3, 3)
+		reads = 0
+		disk := errorfs.Wrap(running.fs, errorfs.InjectorFunc(func(op errorfs.Op) error {
+			if op.Kind != errorfs.OpFileReadAt || !isWAL(op.Path) {
+				return nil
+			}
+			var err error
+			if reads++; reads == before {
+				for index := uint64(4); index < 8; index++ {
+					err = errors.Join(err, running.StoreLog(&raft.Log{Index: index, Term: 1, Data: make([]byte, 40<<10)}))
+				}
+			}
+			return err
+		}))
+		reader := newJournal(Config{FS: disk, Dir: testDir})
+		if _, err := reader.openReadOnly(); err != nil || reads < 2 {
+			t.Fatalf("with appends before read %d of %d: %v", before, reads, err)
+		}
+		if confirmed := reader.Extent().Confirmed; confirmed != 3 {
+			t.Errorf("with appends before read %d, history ends at %d", before, confirmed)
+		}
+		testaid.Check(t, errors.Join(reader.Close(), running.Close()))
+	}
+}
+
 func TestALossFromTheMiddleIsSeen(t *testing.T) {
 	j := held(t, 0, 3)
 	manifest, beforeFlush := newestFile(t, j.fs, "MANIFEST")
@@ -200,7 +226,7 @@ func TestAFailedCommitIsNeverReportedAsASuccess(t *testing.T) {
 }
 
 func TestPrunedHistoryGivesItsSpaceBack(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
+	testaid.InVirtualTime(t, func(t *testing.T) {
 		j := held(t, 0, 0)
 		for index := uint64(1); index <= 8; index++ {
 			data := make([]byte, 256<<10)

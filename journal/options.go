@@ -3,6 +3,7 @@ package journal
 import (
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/cockroachdb/pebble/v2"
 )
@@ -41,6 +42,9 @@ func (j *Journal) options() *pebble.Options {
 			BackgroundError: func(err error) {
 				if !errors.Is(err, pebble.ErrCancelledCompaction) && !errors.Is(err, pebble.ErrClosed) {
 					_ = j.fail(err)
+				}
+				if j.abandoned.Load() {
+					time.Sleep(retryPause)
 				}
 			},
 			DataCorruption: func(info pebble.DataCorruptionInfo) {

@@ -1,6 +1,7 @@
 package journal
 
 import (
+	"bytes"
 	"errors"
 	"io"
 	"io/fs"
@@ -60,7 +61,31 @@ func (p *pinned) Open(path string, _ ...vfs.OpenOption) (vfs.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &pinnedFile{File: file, from: io.NewSectionReader(file, 0, info.Size())}, nil
+	if !isWAL(path) {
+		return &pinnedFile{File: file, from: io.NewSectionReader(file, 0, info.Size())}, nil
+	}
+	data, err := readBackwards(file, info.Size())
+	if err != nil {
+		return nil, err
+	}
+	return &pinnedFile{File: file, from: bytes.NewReader(data)}, nil
+}
+
+// readBackwards reads a WAL that a node may be writing, over zeros or an older
+// log. Read forwards, it could show an end and then, in a later block, a record
+// written since, which Pebble takes for proof of damage. This way each block is
+// at least as new as those that follow it.
+func readBackwards(file io.ReaderAt, size int64) ([]byte, error) {
+	const walBlockBytes = 32 << 10
+	data := make([]byte, size)
+	for end := size; end > 0; {
+		start := (end - 1) / walBlockBytes * walBlockBytes
+		if n, err := file.ReadAt(data[start:end], start); int64(n) < end-start {
+			return nil, err
+		}
+		end = start
+	}
+	return data, nil
 }
 
 func (p *pinned) Stat(path string) (vfs.FileInfo, error) {

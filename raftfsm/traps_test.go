@@ -116,7 +116,7 @@ func TestASnapshotThatComesLateDoesNotTakeTheMachineBack(t *testing.T) {
 }
 
 func TestALeaderThatFreezesInMidSnapshotDoesNotHoldItsFollower(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
+	testaid.InVirtualTime(t, func(t *testing.T) {
 		n := startAlone(t)
 		body, frozen := io.Pipe()
 		request := &raft.InstallSnapshotRequest{

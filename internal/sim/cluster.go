@@ -5,14 +5,13 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
-	"runtime"
 	"slices"
 	"sync"
 	"sync/atomic"
 	"testing"
-	"testing/synctest"
 	"time"
 
+	"strikebook/internal/testaid"
 	"strikebook/protocol"
 	"strikebook/raftfsm"
 	"strikebook/snapshots"
@@ -48,13 +47,11 @@ type Cluster struct {
 // in parallel.
 func Run(t *testing.T, o Options, test func(*testing.T, *Cluster)) {
 	// A channel made in one virtual time is fatal in the next. So the shared
-	// compressor is made in real time, and two collections empty Pebble's pools.
+	// compressor is made in real time.
 	if err := makeCompressor(); err != nil {
 		t.Fatal(err)
 	}
-	defer runtime.GC()
-	defer runtime.GC()
-	synctest.Test(t, func(t *testing.T) {
+	testaid.InVirtualTime(t, func(t *testing.T) {
 		time.Sleep(time.Until(protocol.DefaultStart.UTC()))
 		c := &Cluster{Net: NewNetwork(o.Seed), t: t, seed: o.Seed, tune: o.Tune}
 		level := slog.LevelInfo
