@@ -139,27 +139,6 @@ func originText(i introduction) string {
 	return i.Origin
 }
 
-func (n *Node) errLostDisk(id string, other introduction) error {
-	return fmt.Errorf("%s already runs cluster %s (epoch %d), which was founded without the directory %s. "+
-		"A node that has lost its data has forgotten its votes, and cannot take its old place as %s. "+
-		"Start it on an empty directory under a new id, without --bootstrap, and run `core member replace`",
-		id, other.Cluster, other.Epoch, n.cfg.Dir, n.cfg.ID)
-}
-
-// foundedAlone reports whether the node is still the only member of a cluster
-// that it began from an empty directory. It had no one to ask then whether it
-// had lost a disk, so it learns that only when its old peers call.
-func (n *Node) foundedAlone() bool {
-	c := n.founding.charter.Load()
-	return c != nil && len(c.Founders) == 1 && n.journal.Identity().Origin == "" && len(n.fsm.position().members) <= 1
-}
-
-func (n *Node) errSecondExchange(caller peer.Name) error {
-	return fmt.Errorf("%.64s counts this node as a member of cluster %.64s, but %s holds a second exchange that the node founded alone. "+
-		"If it has lost its data, start it on an empty directory under a new id, without --bootstrap, and run `core member replace`; "+
-		"if the other cluster is obsolete, stop its nodes", caller.ID, caller.Cluster, n.cfg.Dir)
-}
-
 // ratify writes the charter down and acts on it. After a crash it is run again.
 func (n *Node) ratify(c *charter) error {
 	if n.founding.charter.Swap(c) == nil {

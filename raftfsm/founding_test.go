@@ -128,7 +128,7 @@ func TestTwoWipedNodesFoundNothingWhileTheThirdIsDown(t *testing.T) {
 	})
 }
 
-func TestANodeStartedOnAnotherClustersDirectorySaysSo(t *testing.T) {
+func TestANodeStartedOnAnotherClustersDirectorySaysSoAndStopsOnceItIsSure(t *testing.T) {
 	var other *vfs.MemFS
 	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
 		testaid.Check(t, c.Servers()[2].Stop())
@@ -138,8 +138,16 @@ func TestANodeStartedOnAnotherClustersDirectorySaysSo(t *testing.T) {
 		s, cluster := c.Servers()[2], c.Settle().Cluster
 		testaid.Check(t, s.Stop())
 		s.Mount(other)
+		down := c.Servers()[1]
+		testaid.Check(t, down.Stop())
 		c.Start(s)
-		awaitProblem(c, s, "a member of cluster "+cluster+"; is --data the right directory")
+		question := "a member of cluster " + cluster + "; is --data the right directory"
+		awaitProblem(c, s, question)
+		if time.Sleep(10 * time.Second); s.Node().Err() != nil {
+			t.Fatalf("one node's word has stopped it: %v", s.Node().Err())
+		}
+		c.Start(down)
+		says(t, stoppedItself(c, s), question, "core member replace")
 		submit(t, c.Leader(), bid("unharmed"))
 	})
 }
@@ -187,6 +195,31 @@ func TestARecoveredNodeStartsANewEpochThatOldNodesCannotJoin(t *testing.T) {
 		refused(t, n.AddMember(t.Context(), joiner(leader)), protocol.CodeConflict, "(epoch 1)", "(epoch 2)")
 		if time.Sleep(10 * time.Second); leader.Node().Status().Leader != "" {
 			t.Fatalf("an old node has found a leader: %+v", leader.Node().Status())
+		}
+	})
+}
+
+func TestTheOldClustersMajorityDoesNotStopANodeOfALaterEpoch(t *testing.T) {
+	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
+		n, old := c.Servers(), map[*sim.Server]*vfs.MemFS{}
+		time.Sleep(time.Second) // for the records to be synced
+		for _, s := range n {
+			s.LosePower()
+		}
+		for _, s := range n {
+			old[s] = s.Disk().CrashClone(vfs.CrashCloneCfg{})
+			recoverDir(t, s)
+		}
+		c.Start(n...)
+		c.Settle()
+		for _, s := range n[:2] {
+			s.Kill()
+			s.Mount(old[s])
+		}
+		c.Start(n[:2]...)
+		awaitProblem(c, n[2], "is --data the right directory")
+		if time.Sleep(10 * time.Second); n[2].Node().Err() != nil {
+			t.Fatal(n[2].Node().Err())
 		}
 	})
 }

@@ -82,7 +82,6 @@ func readSeq(t *testing.T, s *sim.Server) (seq uint64, err error) {
 	return seq, err
 }
 
-// refused checks an error's code, and that it says all of the phrases.
 // refused checks an error's code and wording, and reports whether its outcome is unknown.
 func refused(t *testing.T, err error, code protocol.Code, phrases ...string) (unknown bool) {
 	t.Helper()

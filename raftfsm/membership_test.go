@@ -52,6 +52,26 @@ func TestANewNodeJoinsAfterCompactionAndVotesOnlyOnceCaughtUp(t *testing.T) {
 	})
 }
 
+func TestANodeWhoseAddingEntryWasLostCanJoinAgain(t *testing.T) {
+	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
+		leader, s := c.Leader(), c.Add()
+		for _, follower := range c.Others(leader) {
+			c.Net.Set(leader.ID, follower.ID, sim.Link{Refuse: true})
+		}
+		c.Start(s)
+		if !refused(t, leader.Node().AddMember(t.Context(), joiner(s)), protocol.CodeNoLeader) || !s.Node().IsMember() {
+			t.Fatal("the newcomer alone should have been sent the entry")
+		}
+		leader.Kill()
+		awaitMembers(c, "n1:voter n2:voter n3:voter")
+		testaid.Check(t, c.Leader().Node().AddMember(t.Context(), joiner(s)))
+		awaitMembers(c, "n1:voter n2:voter n3:voter n4:voter")
+		submit(t, s, bid("a"))
+		c.Settle()
+		verify(t, s)
+	})
+}
+
 func TestAVoterThatMissedAPromotionStillVotesForThatMember(t *testing.T) {
 	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
 		leader := c.Leader()

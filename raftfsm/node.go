@@ -252,9 +252,10 @@ func (n *Node) doChores() {
 	}
 }
 
-// govern runs what a leader does of its own accord.
+// govern runs what a node does of its own accord, and may have to wait for.
 func (n *Node) govern() {
 	for sleep(n.ctx, n.cfg.beat()) {
+		n.checkOutnumbered()
 		if n.reign.Load().leader == n.cfg.ID && n.Ready() == nil {
 			n.advanceMembers()
 			n.yieldToBetterClock()

@@ -2,6 +2,7 @@ package raftfsm
 
 import (
 	"slices"
+	"sort"
 	"testing"
 
 	"strikebook/protocol"
@@ -29,10 +30,11 @@ func TestTheRingGivesWholeCommandsFromEverySeqThatItHasNotLost(t *testing.T) {
 	if r.held < limit {
 		t.Errorf("it holds only %d events", r.held)
 	}
+	startOf := func(seq uint64) int { return sort.Search(len(all), func(i int) bool { return all[i].Seq >= seq }) }
 	for from := r.lost + 1; from <= newest; from++ {
 		packed, through := r.read(nil, from, newest)
 		got, err := unpackEvents(nil, packed)
-		want := slices.DeleteFunc(slices.Clone(all), func(e protocol.Event) bool { return e.Seq < from || e.Seq > through })
+		want := all[startOf(from):startOf(max(from, through+1))]
 		if err != nil || through < from || !slices.EqualFunc(got, want, func(a, b protocol.Event) bool { return a.Seq == b.Seq && a.I == b.I }) {
 			t.Fatalf("from seq %d through %d it gives %d events of %d, %v", from, through, len(got), len(want), err)
 		}

@@ -95,3 +95,12 @@ func (s slots) acquire(ctx context.Context) error {
 }
 
 func (s slots) release() { <-s }
+
+func isClosed(ch <-chan struct{}) bool {
+	select {
+	case <-ch:
+		return true
+	default:
+		return false
+	}
+}
