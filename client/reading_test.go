@@ -28,7 +28,6 @@ func TestTheFeedResumesAfterItsLastWholeEvent(t *testing.T) {
 		case "1.1.2":
 			fmt.Fprint(w, sse(2, 2, 0))
 			w.(http.Flusher).Flush()
-			f.locked(func() { f.frozen[f.leader] = true; f.elect(f.leader + 1) })
 			<-f.done
 		case "2.2.1":
 			fmt.Fprint(w, sse(2, 3, 0), "event: end\ndata: {}\n\n")
@@ -41,7 +40,9 @@ func TestTheFeedResumesAfterItsLastWholeEvent(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		got = append(got, event.Cursor.String())
+		if got = append(got, event.Cursor.String()); event.Seq == 2 {
+			f.locked(func() { f.frozen[f.leader] = true; f.elect(f.leader + 1) })
+		}
 	}
 	if want := []string{"1.1.0", "1.1.1", "2.2.0", "2.3.0"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)

@@ -1,6 +1,7 @@
 package storage
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"iter"
@@ -38,7 +39,7 @@ func filesUnder(t *testing.T, disk vfs.FS, dir string) (paths []string) {
 }
 
 // damages deletes each file under dir, and cuts it and flips a bit in it at
-// places from its first byte to its last.
+// places from its first byte to its last, leaving out the zeros that pave a WAL.
 func damages(t *testing.T, disk *vfs.MemFS, dir string) iter.Seq[damage] {
 	return func(yield func(damage) bool) {
 		for _, path := range filesUnder(t, disk, dir) {
@@ -51,9 +52,13 @@ func damages(t *testing.T, disk *vfs.MemFS, dir string) iter.Seq[damage] {
 				}
 				return yield(d)
 			}
-			more, places := harmed("deleted", nil), min(12**rounds, len(data))
+			written := len(data)
+			if strings.HasSuffix(path, ".log") {
+				written = len(bytes.TrimRight(data, "\x00"))
+			}
+			more, places := harmed("deleted", nil), min(12**rounds, written)
 			for place := 0; more && place < places; place++ {
-				at, flipped := place*(len(data)-1)/max(places-1, 1), slices.Clone(data)
+				at, flipped := place*(written-1)/max(places-1, 1), slices.Clone(data)
 				flipped[at] ^= 1 << (place % 8)
 				more = harmed(fmt.Sprint("flipped at byte ", at), flipped) && harmed(fmt.Sprint("cut at byte ", at), data[:at])
 			}
