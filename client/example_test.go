@@ -6,6 +6,7 @@ import (
 	"log"
 	"log/slog"
 	"os"
+	"time"
 
 	"strikebook/client"
 	"strikebook/ops/server"
@@ -16,7 +17,7 @@ func Example() {
 	url, stop := startExchange()
 	defer stop()
 
-	c, err := client.New(client.Config{URLs: []string{url}})
+	c, err := client.New(client.Config{URLs: []string{url}, Timeout: time.Minute})
 	if err != nil {
 		log.Fatal(err)
 	}
