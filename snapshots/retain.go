@@ -23,7 +23,7 @@ func (s *Store) admit(info Info) {
 	needless := make(map[uint64]bool)
 	var keptSeq uint64 // an empty exchange needs no snapshot
 	for i, old := range s.infos[:max(len(s.infos)-s.cfg.Keep, 0)] {
-		if i == at || s.infos[i+1].Seq-keptSeq > s.cfg.Spacing || s.cfg.Journal.StartsFrom(old.Index) {
+		if i == at || s.infos[i+1].Seq-keptSeq > s.cfg.spacing || s.cfg.Journal.StartsFrom(old.Index) {
 			keptSeq = old.Seq
 		} else {
 			needless[old.Index] = true

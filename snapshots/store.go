@@ -42,11 +42,12 @@ type Config struct {
 	Dir     string // the data directory
 	Journal *journal.Journal
 	// Keep is how many of the newest snapshots are kept.
-	Keep int
-	// Spacing is the most commands that dropping an older snapshot may leave
+	Keep   int
+	Logger *slog.Logger // nil discards
+
+	// spacing is the most commands that dropping an older snapshot may leave
 	// between its neighbours.
-	Spacing uint64
-	Logger  *slog.Logger // nil discards
+	spacing uint64
 }
 
 // Store is the snapshots of an open data directory. It is safe for concurrent use.
@@ -65,7 +66,7 @@ var _ raft.SnapshotStore = (*Store)(nil)
 func Open(cfg Config) (*Store, error) {
 	cfg.FS = cmp.Or(cfg.FS, vfs.Default)
 	cfg.Keep = cmp.Or(max(cfg.Keep, 0), defaultKeep)
-	cfg.Spacing = cmp.Or(cfg.Spacing, defaultSpacing)
+	cfg.spacing = cmp.Or(cfg.spacing, defaultSpacing)
 	cfg.Logger = cmp.Or(cfg.Logger, slog.New(slog.DiscardHandler))
 	s := &Store{Dir: In(cfg.FS, cfg.Dir), cfg: cfg}
 	if err := durable.MkdirAll(s.fs, s.path); err != nil {

@@ -33,7 +33,7 @@ func open(t *testing.T) *fixture {
 	j, err := journal.Open(journal.Config{FS: disk, Dir: "data"})
 	testaid.Check(t, err)
 	t.Cleanup(func() { _ = j.Close() })
-	f := &fixture{t: t, cfg: snapshots.Config{FS: disk, Dir: "data", Journal: j, Keep: 2, Spacing: 35}}
+	f := &fixture{t: t, cfg: snapshots.Config{FS: disk, Dir: "data", Journal: j, Keep: 2}.Spaced(35)}
 	f.restart()
 	return f
 }

@@ -128,9 +128,10 @@ func TestReadingAheadChangesNoResult(t *testing.T) {
 	commands := append(parse(t, market...), listing)
 	for i := range 100 {
 		commands = append(commands, parse(t, market[2+i%2])[0], *bid(strconv.Itoa(i), 2_20))
-		if i%25 == 20 {
+		switch i % 25 {
+		case 20:
 			commands = append(commands, parse(t, `{"type":"close","date":"2027-01-15"}`, `{"type":"open"}`)...)
-		} else if i%25 == 23 {
+		case 23:
 			commands = append(commands, listing)
 		}
 	}
