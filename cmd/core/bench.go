@@ -41,9 +41,9 @@ for ever, in the class ` + load.BenchClass + `.`,
 	flags.StringVar(&config.Scratch, "scratch", "", "put the scratch cluster under `DIR`, to measure that disk (default: the temporary directory)")
 	flags.IntVar(&config.Kills, "kills", 0, "in place of --duration, kill the leader `N` times and time each failover")
 	target := connect.Flags(cmd)
-	cmd.Flag("cluster").Usage = "drive these nodes, `URL[,URL...]`, and not a scratch cluster"
+	cmd.Flag("cluster").Usage = "drive these nodes, `URL[,URL...]`, and not a scratch cluster (variable: STRIKEBOOK_BENCH_CLUSTER)"
 	// A shell that is set up for production must not have it loaded by a bare core bench.
-	cli.RenameVariable(cmd, "cluster", "BENCH_CLUSTER")
+	cli.OwnVariable(cmd, "cluster")
 	cmd.MarkFlagsMutuallyExclusive("kills", "cluster")
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {

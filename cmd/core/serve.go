@@ -40,6 +40,7 @@ overrides the config file.`,
 	}
 	cmd.Flags().StringVar(&file, "config", "", "a TOML `FILE` whose keys are these flags")
 	config.Flags(cmd.Flags())
+	cli.PlainVariables(cmd)
 	complete(cmd, "log-format", oneOf("text", "json"))
 	complete(cmd, "log-level", oneOf("debug", "info", "warn", "error"))
 	return cmd

@@ -16,8 +16,10 @@ import (
 func run(t *testing.T, args string) (status int, output string) {
 	verb := &cobra.Command{Use: "verb", Args: cli.Args("WHAT", "[MORE]")}
 	count := verb.Flags().Int("max-count", 1, "")
-	target := verb.Flags().String("target", "", "")
-	cli.RenameVariable(verb, "target", "VERB_TARGET")
+	target := verb.Flags().String("cluster", "", "")
+	cli.OwnVariable(verb, "cluster")
+	verb.Flags().Bool("scratch", false, "")
+	verb.MarkFlagsMutuallyExclusive("cluster", "scratch")
 	verb.RunE = func(cmd *cobra.Command, args []string) error {
 		cmd.Printf("count=%d json=%t target=%s\n", *count, cli.JSON(cmd), *target)
 		return map[string]error{"fail": errors.New("it \x1b[2Jbroke"), "misuse": fmt.Errorf("line 3: %w", cli.Usagef("no")), "verdict": cli.ErrFailed}[args[0]]
@@ -60,19 +62,23 @@ func TestExitStatusTellsFailureFromWrongUse(t *testing.T) {
 }
 
 func TestAFlagComesFromTheEnvironmentUnlessItIsGiven(t *testing.T) {
-	t.Setenv("STRIKEBOOK_MAX_COUNT", "7")
+	t.Setenv("STRIKEBOOK_VERB_MAX_COUNT", "7")
+	t.Setenv("STRIKEBOOK_MAX_COUNT", "meant for another verb")
 	t.Setenv("STRIKEBOOK_JSON", "true")
 	t.Setenv("STRIKEBOOK_VERSION", "1.2")
-	t.Setenv("STRIKEBOOK_TARGET", "production")
+	t.Setenv("STRIKEBOOK_CLUSTER", "production")
 	if _, out := run(t, "verb ok"); out != "count=7 json=true target=\n" {
 		t.Errorf("got %q", out)
 	}
-	t.Setenv("STRIKEBOOK_VERB_TARGET", "test")
+	t.Setenv("STRIKEBOOK_VERB_CLUSTER", "test")
 	if _, out := run(t, "verb ok --max-count 2 --json=false"); out != "count=2 json=false target=test\n" {
 		t.Errorf("got %q", out)
 	}
-	t.Setenv("STRIKEBOOK_MAX_COUNT", "many")
-	if status, out := run(t, "verb ok"); status != cli.ExitUsage || !strings.Contains(out, "STRIKEBOOK_MAX_COUNT") {
+	if _, out := run(t, "verb ok --scratch"); out != "count=7 json=true target=\n" {
+		t.Errorf("with a flag that rules the variable out: got %q", out)
+	}
+	t.Setenv("STRIKEBOOK_VERB_MAX_COUNT", "many")
+	if status, out := run(t, "verb ok"); status != cli.ExitUsage || !strings.Contains(out, "STRIKEBOOK_VERB_MAX_COUNT") {
 		t.Errorf("status %d and %q", status, out)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -14,37 +15,58 @@ import (
 const EnvPrefix = "STRIKEBOOK_"
 
 const environmentHelp = `
-Each flag can also come from the environment: --some-flag from ` + EnvPrefix + `SOME_FLAG.
+Each flag can also come from the environment: core backup --to from STRIKEBOOK_BACKUP_TO. The verb
+is left out for core serve, and for --cluster, --ca, --token, --token-file, --timeout, --credentials
+and --json: STRIKEBOOK_TOKEN_FILE.
 `
 
-const variableKey = "strikebook-variable"
+// sharedFlags mean the same to every verb. Any other's variable names its verb,
+// so that an --at exported for replay cannot cut a restore short.
+var sharedFlags = []string{"cluster", "ca", "token", "token-file", "timeout", "credentials", jsonFlag}
 
-// RenameVariable gives one of a verb's flags a variable of its own, for a flag
-// that must not follow what is set for other verbs. The name has no EnvPrefix.
-func RenameVariable(cmd *cobra.Command, flag, name string) {
+const (
+	plainKey = "strikebook-plain-variables"
+	ownKey   = "strikebook-own-variable"
+	// rivalsKey is where cobra keeps the groups of MarkFlagsMutuallyExclusive.
+	rivalsKey = "cobra_annotation_mutually_exclusive"
+)
+
+// PlainVariables leaves the verb out of all of its flags' variables. Only one verb may have this.
+func PlainVariables(cmd *cobra.Command) { cmd.Annotations = map[string]string{plainKey: "true"} }
+
+// OwnVariable keeps a verb's flag from following what is set for other verbs.
+func OwnVariable(cmd *cobra.Command, flag string) {
 	f := cmd.Flag(flag)
-	f.Usage += " (variable: " + EnvPrefix + name + ")"
 	if f.Annotations == nil {
 		f.Annotations = map[string][]string{}
 	}
-	f.Annotations[variableKey] = []string{name}
+	f.Annotations[ownKey] = []string{"true"}
 }
 
-// Variable names the environment variable that stands in for a flag.
-func Variable(f *pflag.Flag) string {
-	if own := f.Annotations[variableKey]; own != nil {
-		return EnvPrefix + own[0]
+// Variable names the environment variable that stands in for one of cmd's flags.
+func Variable(cmd *cobra.Command, f *pflag.Flag) string {
+	words := []string{f.Name}
+	shared := slices.Contains(sharedFlags, f.Name) && f.Annotations[ownKey] == nil
+	if !shared && cmd.Annotations[plainKey] == "" {
+		words = append(strings.Fields(cmd.CommandPath())[1:], f.Name)
 	}
-	return EnvPrefix + strings.ToUpper(strings.ReplaceAll(f.Name, "-", "_"))
+	return EnvPrefix + strings.ToUpper(strings.ReplaceAll(strings.Join(words, "_"), "-", "_"))
 }
 
-// flagsFromEnvironment sets the flags that the command line left out. An empty
-// variable counts as unset.
+// flagsFromEnvironment sets the flags that the command line neither gave nor
+// ruled out. An empty variable counts as unset.
 func flagsFromEnvironment(cmd *cobra.Command) (err error) {
+	var settled []string
+	cmd.Flags().Visit(func(f *pflag.Flag) {
+		settled = append(settled, f.Name)
+		for _, group := range f.Annotations[rivalsKey] {
+			settled = append(settled, strings.Fields(group)...)
+		}
+	})
 	cmd.Flags().VisitAll(func(f *pflag.Flag) {
-		name := Variable(f)
+		name := Variable(cmd, f)
 		value := os.Getenv(name)
-		if f.Changed || value == "" || f.Annotations[cobra.FlagSetByCobraAnnotation] != nil {
+		if value == "" || slices.Contains(settled, f.Name) || f.Annotations[cobra.FlagSetByCobraAnnotation] != nil {
 			return
 		}
 		if bad := cmd.Flags().Set(f.Name, value); bad != nil {

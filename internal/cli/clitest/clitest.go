@@ -1,5 +1,5 @@
 // Package clitest checks a program's tree of commands: what it promises to
-// scripts, and the examples in its help.
+// scripts, and the examples in its help and in the manual.
 package clitest
 
 import (
@@ -30,7 +30,7 @@ func Surface(t testing.TB, program func() *cobra.Command) (lines []string) {
 			if f.Hidden || f.Annotations[cobra.FlagSetByCobraAnnotation] != nil {
 				return
 			}
-			lines = append(lines, fmt.Sprintf("%s --%s %s default=%q %s", path, f.Name, f.Value.Type(), f.DefValue, cli.Variable(f)))
+			lines = append(lines, fmt.Sprintf("%s --%s %s default=%q %s", path, f.Name, f.Value.Type(), f.DefValue, cli.Variable(cmd, f)))
 			if f.Shorthand != "" {
 				lines = append(lines, fmt.Sprintf("%s -%s is --%s", path, f.Shorthand, f.Name))
 			}
@@ -93,16 +93,17 @@ func parse(root *cobra.Command, args []string) (*cobra.Command, error) {
 var (
 	continuation = regexp.MustCompile(`\s*\\\n\s*`)
 	remark       = regexp.MustCompile(`( {2,}| #).*`)
-	word         = regexp.MustCompile(`(?:'[^']*'|\S)+`)
+	word         = regexp.MustCompile(`(?:'[^']*'|[^\s;])+|;`)
+	separators   = []string{"|", "||", ">", ">>", "<", "&", "&&", ";", "do"}
 )
 
 // Calls finds the arguments of each call of a program in lines of shell. It
-// knows single quotes, pipes, redirection, and a remark after two spaces or #.
+// knows single quotes, pipes, lists, redirection, and a remark after two spaces or #.
 func Calls(program, script string) (calls [][]string) {
 	for line := range strings.Lines(continuation.ReplaceAllString(script, " ")) {
 		words := word.FindAllString(remark.ReplaceAllString(strings.TrimSpace(line), ""), -1)
 		for len(words) > 0 {
-			end := slices.IndexFunc(words, func(w string) bool { return slices.Contains([]string{"|", ">", ">>", "<", "&", "&&"}, w) })
+			end := slices.IndexFunc(words, func(w string) bool { return slices.Contains(separators, w) })
 			if end < 0 {
 				end = len(words)
 			}
