@@ -130,12 +130,14 @@ func (c *Cluster) add(listen, raft, fix string) (*Node, error) {
 	if err := cmp.Or(c.reserve(&listen), c.reserve(&fix)); err != nil {
 		return nil, err
 	}
-	id := fmt.Sprintf("n%d", len(c.Nodes)+1)
+	id := nodeID(len(c.Nodes))
 	dir := filepath.Join(c.Dir, id)
 	node := &Node{ID: id, URL: "http://" + listen, Raft: cmp.Or(raft, bound), bound: bound, FIX: fix, Dir: dir, Log: dir + ".log", cluster: c}
 	c.Nodes = append(c.Nodes, node)
 	return node, nil
 }
+
+func nodeID(i int) string { return fmt.Sprintf("n%d", i+1) }
 
 // reserve keeps an address until Close, having chosen one if it is empty.
 func (c *Cluster) reserve(addr *string) error {

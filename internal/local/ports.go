@@ -10,7 +10,10 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/cockroachdb/pebble/v2/vfs"
+
 	"strikebook/internal/cli"
+	"strikebook/journal"
 )
 
 // Ports come from below the range that Linux and macOS give to outgoing
@@ -60,13 +63,13 @@ func tryPort(addr string) (port, error) {
 	return port{addr, hold}, probe.Close()
 }
 
-// readAddresses gives empty addresses for a directory that is empty or absent.
+// readAddresses gives empty addresses for a directory that is empty, absent or just restored.
 func readAddresses(dir string) ([]string, error) {
 	path := filepath.Join(dir, addressFile)
 	text, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		if entries, _ := os.ReadDir(dir); len(entries) > 0 {
-			return nil, cli.Usagef("%s is not empty, and was not made by core dev or core demo", dir)
+		if entries, _ := os.ReadDir(dir); len(entries) > 0 && !restored(dir) {
+			return nil, cli.Usagef("%s is not empty, and was not made by core dev or core demo; to start from a backup, restore it as n1, n2 and n3 in a new directory", dir)
 		}
 		return make([]string, Size), nil
 	} else if err != nil {
@@ -77,6 +80,20 @@ func readAddresses(dir string) ([]string, error) {
 		return nil, fmt.Errorf("%s must hold %d addresses", path, Size)
 	}
 	return addresses, nil
+}
+
+// restored reports whether every node's directory is a restore of one point
+// that no node has opened, and so has no addresses yet.
+func restored(dir string) bool {
+	origins := map[string]bool{}
+	for i := range Size {
+		id, err := journal.ReadIdentity(vfs.Default, filepath.Join(dir, nodeID(i)))
+		if err != nil || id.Node != "" {
+			return false
+		}
+		origins[id.Origin] = true
+	}
+	return len(origins) == 1
 }
 
 func writeAddresses(dir string, addresses []string) error {

@@ -83,6 +83,31 @@ func TestTheDemoEndsInAJournalThatVerifiesAndThatDevReopens(t *testing.T) {
 	dev.finish(0)
 }
 
+func TestDevGoesOnFromABackupOnceEveryNodeIsRestored(t *testing.T) {
+	t.Parallel()
+	saved, market := t.TempDir(), t.TempDir()
+	dev := startJob(t, "dev", "--port=0", "--json")
+	cluster := "--cluster=" + decode[demo.DevInfo](t, dev.read(1)).Cluster
+	before := testaid.Output(t, "", "core", "orders", cluster, patient)
+	wantText(t, before, "gtc")
+	testaid.Output(t, "", "core", "backup", "--to", saved, cluster, patient)
+	testaid.Check(t, dev.Process.Signal(os.Interrupt))
+	dev.finish(0)
+
+	testaid.Output(t, "", "core", "restore", "--from", saved, "--data", market+"/n1")
+	wantText(t, testaid.Run(t, "", "core", "dev", "--port=0", "--data", market).Stderr, "restore it as n1, n2 and n3")
+	for _, id := range []string{"n2", "n3"} {
+		testaid.Output(t, "", "core", "restore", "--from", saved, "--data", market+"/"+id)
+	}
+	dev = startJob(t, "dev", "--port=0", "--data", market, "--json")
+	cluster = "--cluster=" + decode[demo.DevInfo](t, dev.read(1)).Cluster
+	if after := testaid.Output(t, "", "core", "orders", cluster, patient); after != before {
+		t.Errorf("the orders were\n%sand are now\n%s", before, after)
+	}
+	testaid.Check(t, dev.Process.Signal(os.Interrupt))
+	dev.finish(0)
+}
+
 func TestKillingDevLeavesNoNodeAndNoScratchDirectory(t *testing.T) {
 	t.Parallel()
 	dev := startJob(t, "dev", "--port=0", "--flow", "--json")
