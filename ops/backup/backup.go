@@ -104,12 +104,22 @@ type copier struct {
 
 func (k copier) seq() uint64 { return k.backup.Held().Head().Seq }
 
+// status fails for a node that has no cluster yet, whose empty history would
+// pass for another cluster's and end a follower for good.
+func (k copier) status(ctx context.Context) (protocol.Status, error) {
+	status, err := k.cluster.Status(ctx)
+	if err == nil && status.Cluster == "" {
+		err = fmt.Errorf("%s has no history to copy yet: %s", status.ID, status.Problem)
+	}
+	return status, err
+}
+
 // round updates the backup from the node that the client favours, which is the
 // leader if there is one, or else from any other member.
 func (k copier) round(ctx context.Context) (protocol.Status, error) {
 	ctx, release := context.WithCancel(ctx) // for connect.History
 	defer release()
-	status, err := k.cluster.Status(ctx)
+	status, err := k.status(ctx)
 	if err != nil {
 		return status, err
 	}
@@ -165,7 +175,7 @@ func (k copier) once(ctx context.Context) error {
 	cancel()
 	if hopeless(err) {
 		return err
-	} else if err != nil && ctx.Err() == nil {
+	} else if err != nil && ctx.Err() == nil && status.Cluster != "" {
 		k.log.Warn("no majority confirms where history ends, so this backup may lack its last commands", "cause", err)
 	}
 

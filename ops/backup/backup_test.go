@@ -3,12 +3,15 @@ package backup
 import (
 	"errors"
 	"io"
+	"net/http"
+	"net/http/httptest"
 	"strings"
 	"testing"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/hashicorp/raft"
 
+	"strikebook/client"
 	"strikebook/internal/archive"
 	"strikebook/internal/durable"
 	"strikebook/internal/history"
@@ -189,5 +192,21 @@ func TestABackupSurvivesASnapshotThatIsReplacedWhileBeingCopied(t *testing.T) {
 		if report := s.verify("backup"); report.End.Seq != 200 || report.Snapshots != want {
 			t.Errorf("%+v", report)
 		}
+	}
+}
+
+func TestANodeWithNoClusterYetIsWorthTryingAgain(t *testing.T) {
+	node := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Content-Type", "application/json")
+		_, _ = io.WriteString(w, `{"id":"n1","problem":"it is looking for the other founders"}`)
+	}))
+	defer node.Close()
+	c := testaid.Must(client.New(client.Config{URLs: []string{node.URL}}))
+	defer c.Close()
+	w := testaid.Must(archive.Open(vfs.NewMem(), "backup"))
+	defer w.Close()
+	_, err := copier{backup: w, cluster: c}.round(t.Context())
+	if refused(t, err, "no history to copy yet", "other founders"); hopeless(err) {
+		t.Errorf("a follower would stop at: %v", err)
 	}
 }
