@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"strikebook/internal/cli"
+	"strikebook/internal/connect"
 	"strikebook/ops/membership"
 )
 
@@ -24,7 +25,7 @@ It needs no token, so it serves as a container's health check and between the st
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		config.URL = args[0]
 		if err := membership.Ready(cmd.Context(), config); err != nil {
-			return err
+			return connect.Advised(err)
 		}
 		return show(cmd, map[string]bool{"ok": true}, func(map[string]bool) string { return "ready\n" })
 	}

@@ -17,6 +17,7 @@ core serve --bootstrap starts a new cluster in a new epoch. Run it once for each
 founder, to the same point. It never overwrites data, and nodes of the old
 cluster cannot join the new one.`,
 		Example: `  core restore --from /backups/xyz --data n1
+  core restore --from /backups/xyz --data cluster/n1/data    for a node of core init
   core restore --from /backups/xyz --data n1 --at 140000
   core restore --from /backups/xyz --data n1 --at 2027-01-04T15:00:00Z`,
 		Args: cli.Args(),

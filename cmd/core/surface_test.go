@@ -18,6 +18,8 @@ func TestCommandsAndFlagsStayAsPromised(t *testing.T) {
 
 func TestEveryCommandHasAnExampleThatParses(t *testing.T) { clitest.CheckExamples(t, program) }
 
+func TestEveryCallInTheManualParses(t *testing.T) { clitest.CheckManual(t, program, "../..") }
+
 func run(t *testing.T, args ...string) (status int, stdout, stderr string) {
 	var out, problems bytes.Buffer
 	root := program()
@@ -71,5 +73,12 @@ func TestAWrongDirectoryIsWrongUse(t *testing.T) {
 	}
 	if left, _ := filepath.Glob("*/*"); len(left) != 1 {
 		t.Errorf("they left %q", left)
+	}
+}
+
+func TestANodesDirectoryInPlaceOfItsConfigNamesTheFile(t *testing.T) {
+	dir := t.TempDir()
+	if status, _, said := run(t, "serve", "--config", dir); status != cli.ExitUsage || !strings.Contains(said, filepath.Join(dir, "node.toml")) {
+		t.Errorf("exit status %d: %s", status, said)
 	}
 }

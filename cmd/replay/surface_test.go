@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"strikebook/internal/cli"
 	"strikebook/internal/cli/clitest"
 	"strikebook/internal/incident"
 	"strikebook/internal/incident/story"
@@ -19,6 +20,8 @@ func TestCommandsAndFlagsStayAsPromised(t *testing.T) {
 }
 
 func TestEveryCommandHasAnExampleThatParses(t *testing.T) { clitest.CheckExamples(t, program) }
+
+func TestEveryCallInTheManualParses(t *testing.T) { clitest.CheckManual(t, program, "../..") }
 
 func TestVersionNamesTheRulesAndFormats(t *testing.T) {
 	says(t, output(t, "--version"), "replay devel", runtime.Version(), fmt.Sprint("rules ", state.SupportedRules), "formats data directory 1, snapshot 1")
@@ -38,4 +41,8 @@ func TestJSONFieldsStayAsPromised(t *testing.T) {
 		testaid.JSONFields[incident.Comparison]("diff"),
 		testaid.JSONFields[incident.Extract]("extract"),
 	))
+}
+
+func TestAURLInPlaceOfADirectorySaysHowToFetchTheHistory(t *testing.T) {
+	fails(t, cli.ExitUsage, "core backup --to DIR", "order", "http://127.0.0.1:0", "BRK", "spread")
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -22,6 +23,9 @@ func addUnconfirmedFlag(cmd *cobra.Command) {
 
 // open opens a history as the verb's flags say.
 func open(cmd *cobra.Command, path string) (*incident.Past, error) {
+	if strings.Contains(path, "://") {
+		return nil, cli.Usagef("%s is a URL, and replay reads files; fetch a cluster's history with 'core backup --to DIR' or 'replay extract --cluster URL --out FILE'", path)
+	}
 	past, err := incident.Open(path)
 	if err != nil {
 		return nil, err

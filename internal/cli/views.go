@@ -23,7 +23,7 @@ func StatusText(s protocol.Status) string {
 		}
 		table.Row(m.ID, role, m.Seq, m.Lag, ShortHash(m.Hash), m.Agreement, m.URL)
 	}
-	return Safe(head) + "\n\n" + table.String() + When(!s.Ready, "\n"+Safe(s.ID+" is not ready: "+s.Problem)+"\n")
+	return Safe(head) + "\n\n" + When(len(s.Members) > 0, table.String()+When(!s.Ready, "\n")) + When(!s.Ready, Safe(s.ID+" is not ready: "+s.Problem)+"\n")
 }
 
 // BookText writes a book with bids and offers side by side.

@@ -52,6 +52,7 @@ func Flags(cmd *cobra.Command) *Options {
 	flags.StringVar(&o.tokenFile, "token-file", "", "read the token from `FILE`")
 	flags.StringVar(&o.caFile, "ca", "", "trust the certificate authority in `FILE` (PEM), not the system's")
 	flags.DurationVar(&o.timeout, "timeout", 0, "give up after this long with no answer (default: 10s, or 3s if no node answers at all)")
+	cmd.MarkFlagsMutuallyExclusive("token", "token-file")
 	return o
 }
 
@@ -65,7 +66,7 @@ func Verb(cmd *cobra.Command, run func(c *client.Client, args []string) error) *
 			return err
 		}
 		defer c.Close()
-		err = run(c, args)
+		err = Advised(run(c, args))
 		refusal, _ := errors.AsType[*protocol.Error](err)
 		switch {
 		case refusal == nil:
@@ -93,6 +94,9 @@ func (o *Options) config() (client.Config, error) {
 	config := client.Config{URLs: o.URLs, Token: o.token, Timeout: o.timeout, OnRetry: o.sayWhy()}
 	if len(config.URLs) == 0 {
 		config.URLs = DevAddresses(DevPort)
+	}
+	if _, err := os.Stat(o.token); err == nil {
+		return config, fmt.Errorf("--token takes the token itself, and %s is a file: give it to --token-file", o.token)
 	}
 	if o.tokenFile != "" {
 		text, err := os.ReadFile(o.tokenFile)

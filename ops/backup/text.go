@@ -35,7 +35,8 @@ func (r Restored) String() string {
 	if r.LeftOut > 0 {
 		fmt.Fprintf(&text, "left out: the backup's last %s\n", cli.Plural(r.LeftOut, "command"))
 	}
-	fmt.Fprintf(&text, "\nRestore each founder of the new cluster to this same origin, then start each with:\n%s,...\n", r.serve("ID"))
+	text.WriteString("\nRestore each founder of the new cluster to this same origin, before any of them starts.\n")
+	fmt.Fprintf(&text, "Then start each with a --config that lists the founders, or with:\n%s,...\n", r.serve("ID"))
 	return text.String()
 }
 

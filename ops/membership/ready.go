@@ -29,6 +29,9 @@ func Ready(ctx context.Context, cfg ReadyConfig) error {
 	if err != nil {
 		return cli.Usage(err)
 	}
+	if !strings.Contains(cfg.URL, "://") { // as --cluster takes it
+		cfg.URL = "http" + cli.When(cfg.CA != "", "s") + "://" + cfg.URL
+	}
 	ctx, cancel := context.WithTimeout(ctx, cfg.Timeout)
 	defer cancel()
 	caller := &http.Client{Transport: &http.Transport{TLSClientConfig: secure, DisableKeepAlives: true}}

@@ -132,7 +132,7 @@ func checkAddress(flag, address string, dialled bool) error {
 	host, port, err := net.SplitHostPort(address)
 	number, badPort := strconv.ParseUint(port, 10, 16)
 	if err != nil || badPort != nil || strings.ContainsAny(host, "/?# ") {
-		return fmt.Errorf("%s %q must be HOST:PORT, such as 127.0.0.1:7101", flag, address)
+		return fmt.Errorf("%s %q must be HOST:PORT; by default clients use port 7001, and Raft 7101", flag, address)
 	}
 	if dialled && (isWildcard(host) || number == 0) {
 		return fmt.Errorf("%s %q must name a host and a port that other nodes can dial", flag, address)

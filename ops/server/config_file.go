@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"syscall"
 
 	"github.com/spf13/pflag"
 
@@ -32,7 +33,9 @@ func saysHowToStart(flags *pflag.FlagSet) bool {
 // set. A key is a flag's name, in any letter case, with hyphens or underscores.
 func ApplyFile(flags *pflag.FlagSet, path string) error {
 	text, err := tomlfile.ReadText(path)
-	if err != nil {
+	if errors.Is(err, syscall.EISDIR) {
+		return fmt.Errorf("--config takes a file, such as %s", filepath.Join(path, "node.toml"))
+	} else if err != nil {
 		return err
 	}
 	return applyText(flags, path, text)
