@@ -85,7 +85,7 @@ func (cfg *Config) admit() (Identity, error) {
 	id, err := ReadIdentity(cfg.FS, cfg.Dir)
 	switch {
 	case cfg.Anew && (err != nil || id.Unfinished != cfg.Work):
-		return id, fmt.Errorf("%s is not empty (it holds %q), and `core %s` never overwrites; stop any node that uses it and move it aside, or name a new directory", cfg.Dir, names[0], cfg.Work)
+		return id, fmt.Errorf("%s is not empty (it holds %q), and `core %s` never overwrites; name a new directory", cfg.Dir, names[0], cfg.Work)
 	case errors.Is(err, ErrNotDataDir):
 		return id, fmt.Errorf("%w, and is not empty (it holds %q); name a node's own directory, or a new one", err, names[0])
 	case err != nil:

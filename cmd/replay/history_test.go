@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"strikebook/internal/archive"
+	"strikebook/internal/history"
 	"strikebook/internal/incident"
 	"strikebook/internal/testaid"
 	"strikebook/protocol"
@@ -160,6 +161,18 @@ func TestTheUnconfirmedTailIsCountedAndIncludedOnRequest(t *testing.T) {
 	says(t, output(t, "auction", dir, "1", "--unconfirmed"), "Filled 100 of 100", "no recorded hash")
 	says(t, output(t, "order", dir, "MM6", "z", "--unconfirmed"), "unknown_auction")
 	says(t, output(t, "state", dir, "--at", "2027-01-04T14:30:03.2Z", "--unconfirmed"), "after seq 16")
+}
+
+func TestACommandThatANodeIsAboutToConfirmIsWaitedFor(t *testing.T) {
+	entries := entriesOf(text(disputed))
+	n, dir := newNode(t, entries[:14], 0)
+	stored := n.Store(entries[14])
+	past := testaid.Must(openSettled(dir, func() {
+		testaid.Check(t, n.Journal.Record(stored.Index, *testaid.Must(history.Apply(n.Machine, stored.Data))))
+		testaid.Check(t, n.Journal.Sync())
+	}))
+	defer past.Close()
+	same(t, "unconfirmed commands", 0, testaid.Must(past.Tail()).Commands)
 }
 
 func TestFiltersKeepWhatTheyName(t *testing.T) {

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -12,6 +13,9 @@ import (
 )
 
 const unconfirmedFlag, overwriteFlag = "unconfirmed", "overwrite"
+
+// settling is ample for a running node to note on disk that its last entries were committed.
+const settling = 300 * time.Millisecond
 
 func addOverwriteFlag(cmd *cobra.Command) {
 	cmd.Flags().Bool(overwriteFlag, false, "replace the file if it exists")
@@ -26,11 +30,28 @@ func open(cmd *cobra.Command, path string) (*incident.Past, error) {
 	if strings.Contains(path, "://") {
 		return nil, cli.Usagef("%s is a URL, and replay reads files; fetch a cluster's history with 'core backup --to DIR' or 'replay extract --cluster URL --out FILE'", path)
 	}
-	past, err := incident.Open(path)
+	past, err := openSettled(path, func() { time.Sleep(settling) })
 	if err != nil {
 		return nil, err
 	}
 	return configured(cmd, past), nil
+}
+
+// openSettled looks again at a history with an unconfirmed tail, or a script that
+// asks about a command just acknowledged would be told that there is none.
+func openSettled(path string, wait func()) (*incident.Past, error) {
+	past, err := incident.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	if tail, _ := past.Tail(); tail.Commands == 0 {
+		return past, nil
+	}
+	if err := past.Close(); err != nil {
+		return nil, err
+	}
+	wait()
+	return incident.Open(path)
 }
 
 func configured(cmd *cobra.Command, past *incident.Past) *incident.Past {

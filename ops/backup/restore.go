@@ -58,7 +58,7 @@ func Restore(ctx context.Context, cfg RestoreConfig) (Restored, error) {
 	}
 	target := journal.Config{FS: cfg.FS, Dir: cfg.Data, Work: "restore", Anew: true}
 	if err := target.Check(); err != nil {
-		return Restored{}, cli.Usage(err)
+		return Restored{}, cli.Usagef("%w\nTo restore in its place, stop any node that uses it and move it aside", err)
 	}
 	opened, err := history.Open(cfg.FS, cfg.From)
 	if errors.Is(err, history.ErrNotHistory) {
