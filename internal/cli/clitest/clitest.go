@@ -94,7 +94,7 @@ var (
 	continuation = regexp.MustCompile(`\s*\\\n\s*`)
 	remark       = regexp.MustCompile(`( {2,}| #).*`)
 	word         = regexp.MustCompile(`(?:'[^']*'|[^\s;])+|;`)
-	separators   = []string{"|", "||", ">", ">>", "<", "&", "&&", ";", "do"}
+	separators   = []string{"|", "||", ">", ">>", "2>", "<", "&", "&&", ";", "do"}
 )
 
 // Calls finds the arguments of each call of a program in lines of shell. It
