@@ -140,9 +140,14 @@ func (n *Node) lastBackup() time.Time {
 	return time.Time{}
 }
 
+// saveBackupTime writes only news, so that a start that is refused writes nothing.
 func (n *Node) saveBackupTime() error {
-	if at := n.backupAt.Load(); at != 0 {
-		return n.journal.SetUint64(backupKey, uint64(at))
+	at := uint64(n.backupAt.Load())
+	if at == 0 {
+		return nil
 	}
-	return nil
+	if saved, err := n.journal.GetUint64(backupKey); err != nil || saved == at {
+		return err
+	}
+	return n.journal.SetUint64(backupKey, at)
 }
