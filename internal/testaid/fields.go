@@ -43,3 +43,26 @@ func jsonFields(path string, t reflect.Type) (lines []string) {
 	}
 	return lines
 }
+
+// PackedFields lists, for Promised, the path and kind of every field that
+// internal/pack writes for a type. Its fields go by their Go names.
+func PackedFields[T any](name string) []string { return packedFields(name+" ", reflect.TypeFor[T]()) }
+
+func packedFields(path string, t reflect.Type) (lines []string) {
+	switch t.Kind() {
+	case reflect.Pointer:
+		return packedFields(path, t.Elem())
+	case reflect.Slice, reflect.Array, reflect.Map:
+		return packedFields(path+"[]", t.Elem())
+	case reflect.Struct:
+		for f := range t.Fields() {
+			if f.Anonymous {
+				lines = append(lines, packedFields(path, f.Type)...)
+			} else if f.IsExported() {
+				lines = append(lines, packedFields(path+"."+f.Name, f.Type)...)
+			}
+		}
+		return lines
+	}
+	return []string{path + " " + t.Kind().String()}
+}
