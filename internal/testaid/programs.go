@@ -10,28 +10,41 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"syscall"
 	"testing"
 )
 
-var builds sync.Map // of a program's name to its func() (string, error)
+var builds sync.Map // of a binary's name to its func() (string, error)
 
 // Program returns the path of "core" or "replay", built from this checkout.
 func Program(t testing.TB, name string) string {
 	t.Helper()
-	once, _ := builds.LoadOrStore(name, sync.OnceValues(func() (string, error) { return build(name) }))
+	return buildOnce(t, name, name)
+}
+
+// Variant is Program built with further flags of go build, such as -overlay.
+// The label tells it from other variants.
+func Variant(t testing.TB, name, label string, flags ...string) string {
+	t.Helper()
+	return buildOnce(t, name, name+"-"+label, flags...)
+}
+
+func buildOnce(t testing.TB, name, binary string, flags ...string) string {
+	t.Helper()
+	once, _ := builds.LoadOrStore(binary, sync.OnceValues(func() (string, error) { return build(name, binary, flags) }))
 	path, err := once.(func() (string, error))()
 	if err != nil {
-		t.Fatalf("building %s: %v", name, err)
+		t.Fatalf("building %s: %v", binary, err)
 	}
 	return path
 }
 
 // build links into one directory a checkout, under a lock, so that all the
 // packages of a test run share one link: go build leaves a current binary alone.
-func build(name string) (string, error) {
+func build(name, binary string, flags []string) (string, error) {
 	out, err := exec.Command("go", "env", "GOMOD", "GOCACHE").Output()
 	if err != nil {
 		return "", err
@@ -50,8 +63,8 @@ func build(name string) (string, error) {
 	if err := syscall.Flock(int(lock.Fd()), syscall.LOCK_EX); err != nil {
 		return "", err
 	}
-	path := filepath.Join(dir, name)
-	cmd := exec.Command("go", "build", "-buildvcs=false", "-o", path, "./cmd/"+name)
+	path := filepath.Join(dir, binary)
+	cmd := exec.Command("go", slices.Concat([]string{"build", "-buildvcs=false", "-o", path}, flags, []string{"./cmd/" + name})...)
 	cmd.Dir = root
 	if out, err := cmd.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("%w\n%s", err, out)
@@ -83,10 +96,14 @@ type Result struct {
 	Status         int
 }
 
-// Run runs "core" or "replay" to its end, with stdin as its input.
+// Run runs "core" or "replay", or the path of a Variant, to its end, with stdin
+// as its input.
 func Run(t testing.TB, stdin, program string, args ...string) Result {
 	t.Helper()
-	path := Program(t, program)
+	path := program
+	if !filepath.IsAbs(path) {
+		path = Program(t, program)
+	}
 	ctx, cancel := context.WithTimeout(t.Context(), 2*Patience)
 	defer cancel()
 	var stdout, stderr bytes.Buffer
