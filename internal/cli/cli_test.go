@@ -77,6 +77,10 @@ func TestAFlagComesFromTheEnvironmentUnlessItIsGiven(t *testing.T) {
 	if _, out := run(t, "verb ok --scratch"); out != "count=7 json=true target=\n" {
 		t.Errorf("with a flag that rules the variable out: got %q", out)
 	}
+	t.Setenv("STRIKEBOOK_VERB_SCRATCH", "true")
+	if status, out := run(t, "verb ok"); status != cli.ExitUsage || !strings.Contains(out, "STRIKEBOOK_VERB_CLUSTER and STRIKEBOOK_VERB_SCRATCH") {
+		t.Errorf("with rival variables: status %d and %q", status, out)
+	}
 	t.Setenv("STRIKEBOOK_VERB_MAX_COUNT", "many")
 	if status, out := run(t, "verb ok"); status != cli.ExitUsage || !strings.Contains(out, "STRIKEBOOK_VERB_MAX_COUNT") {
 		t.Errorf("status %d and %q", status, out)
@@ -93,6 +97,13 @@ func TestATableAlignsAndKeepsTextHarmless(t *testing.T) {
 `
 	if got := table.String(); got != want {
 		t.Errorf("got\n%swant\n%s", got, want)
+	}
+}
+
+func TestANodeWithNoMembersShowsItsProblemAndNoTable(t *testing.T) {
+	got := cli.StatusText(protocol.Status{ID: "n1", Problem: "it waits"})
+	if !strings.HasSuffix(got, "as n1 sees it\n\nn1 is not ready: it waits\n") {
+		t.Errorf("got %q", got)
 	}
 }
 

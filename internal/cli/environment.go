@@ -63,11 +63,18 @@ func flagsFromEnvironment(cmd *cobra.Command) (err error) {
 			settled = append(settled, strings.Fields(group)...)
 		}
 	})
+	chosen := map[string]string{} // the variable that is set in each group of rivals
 	cmd.Flags().VisitAll(func(f *pflag.Flag) {
 		name := Variable(cmd, f)
 		value := os.Getenv(name)
 		if value == "" || slices.Contains(settled, f.Name) || f.Annotations[cobra.FlagSetByCobraAnnotation] != nil {
 			return
+		}
+		for _, group := range f.Annotations[rivalsKey] {
+			if rival := chosen[group]; rival != "" {
+				err = errors.Join(err, fmt.Errorf("%s and %s exclude each other; unset one", rival, name))
+			}
+			chosen[group] = name
 		}
 		if bad := cmd.Flags().Set(f.Name, value); bad != nil {
 			err = errors.Join(err, fmt.Errorf("%s: %w", name, bad))
