@@ -63,3 +63,9 @@ type Error struct {
 }
 
 func (e *Error) Error() string { return e.Message }
+
+func (e *Error) fields(f form) {
+	f.text("code", (*string)(&e.Code), nameText, required)
+	f.text("message", &e.Message, messageText, required)
+	f.flag("outcome_unknown", &e.Unknown, required)
+}

@@ -1,10 +1,7 @@
 package protocol
 
 import (
-	"errors"
 	"math"
-	"strconv"
-	"strings"
 	"time"
 )
 
@@ -79,61 +76,6 @@ func (p presence) record(set, null bool) {
 		*p.null = null
 	}
 }
-
-// A numberKind is one sort of field that an int64 holds.
-type numberKind struct {
-	name string
-	// parse's error completes a sentence whose subject is the text.
-	parse    func(string) (int64, error)
-	append   func([]byte, int64) []byte
-	bare     bool  // JSON writes it as a number, not a string
-	fallback int64 // if not zero, what JSON may leave out
-	// Binary input is held to what text can spell.
-	min, max int64
-}
-
-func (k *numberKind) holds(n int64) bool { return k.min <= n && n <= k.max }
-
-var (
-	wholeNumber = &numberKind{name: "integer", parse: parseWhole, append: appendWhole, bare: true, min: math.MinInt64, max: math.MaxInt64}
-	ratioNumber = &numberKind{name: "integer", parse: parseWhole, append: appendWhole, bare: true, fallback: 1, min: math.MinInt64, max: math.MaxInt64}
-	priceNumber = &numberKind{
-		name: "price", min: math.MinInt64, max: math.MaxInt64,
-		parse:  func(s string) (int64, error) { return parseScaled(s, 2) },
-		append: func(dst []byte, n int64) []byte { return appendScaled(dst, n, 2) },
-	}
-	multiplierNumber = &numberKind{
-		name: "multiplier", min: math.MinInt64, max: math.MaxInt64,
-		parse:  func(s string) (int64, error) { return parseScaled(s, 4) },
-		append: func(dst []byte, n int64) []byte { return append(dst, Multiplier(n).String()...) },
-	}
-	durationNumber = &numberKind{
-		name: "duration", parse: parseDuration, min: math.MinInt64, max: math.MaxInt64,
-		append: func(dst []byte, n int64) []byte { return append(dst, time.Duration(n).String()...) },
-	}
-	timeNumber = &numberKind{
-		name: "time", parse: parseTime, max: math.MaxInt64,
-		append: func(dst []byte, n int64) []byte { return Time(n).UTC().AppendFormat(dst, time.RFC3339Nano) },
-	}
-	dateNumber = &numberKind{
-		name: "date", parse: parseDate, min: int64(minDate), max: int64(maxDate),
-		append: func(dst []byte, n int64) []byte { return append(dst, Date(n).String()...) },
-	}
-)
-
-func parseWhole(s string) (int64, error) {
-	n, err := parseScaled(s, 0)
-	if errors.Is(err, errTooFine) {
-		return 0, errors.New("must be a whole number")
-	}
-	// In much of the world 1.000 is a thousand.
-	if _, fraction, _ := strings.Cut(s, "."); err == nil && n != 0 && fraction == "000" {
-		return 0, errors.New("could mean thousands or decimals; write it without the point")
-	}
-	return n, err
-}
-
-func appendWhole(dst []byte, n int64) []byte { return strconv.AppendInt(dst, n, 10) }
 
 func list[T any](f form, name string, items *[]T, limit int, p presence, item func(*T, form)) {
 	n := f.openList(name, len(*items), limit, p)

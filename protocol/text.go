@@ -2,7 +2,6 @@ package protocol
 
 import (
 	"fmt"
-	"strconv"
 	"strings"
 	"unicode/utf8"
 )
@@ -91,13 +90,4 @@ func upperASCII(s string) string {
 		}
 	}
 	return strings.ToUpper(s)
-}
-
-// quoted makes a user's text safe and short enough for a message.
-func quoted(s string) string {
-	const most = 48
-	if len(s) > most {
-		return strconv.Quote(s[:most]) + "..."
-	}
-	return strconv.Quote(s)
 }
