@@ -63,12 +63,12 @@ func (c *Client) upgrade(ctx context.Context, url string) (io.ReadWriteCloser, e
 func (c *connection) serve(ctx context.Context) error {
 	ctx, end := context.WithCancelCause(ctx)
 	context.AfterFunc(ctx, func() { c.link.Close() })
-	var helpers sync.WaitGroup
-	helpers.Go(func() { c.write(ctx) })
-	helpers.Go(func() { end(c.watch(ctx)) })
+	var routines sync.WaitGroup
+	routines.Go(func() { c.write(ctx) })
+	routines.Go(func() { end(c.watch(ctx)) })
 	err := c.read()
 	end(err)
-	helpers.Wait()
+	routines.Wait()
 
 	goodbye, said := errors.AsType[*protocol.Error](err)
 	c.queue.rewind(!said || goodbye.Unknown)

@@ -250,10 +250,7 @@ func (q *queue) rewind(delivered bool) {
 
 // abandon stops the stream and fails what is unanswered. No connection is open.
 func (q *queue) abandon(cause error) {
-	failure := unanswered(cause.Error(), false)
-	if refusal, ok := errors.AsType[*protocol.Error](cause); ok {
-		failure.Code = refusal.Code
-	}
+	failure := givenUp(cause)
 	q.mu.Lock()
 	if q.stopped == nil {
 		q.stopped = &protocol.Error{Code: failure.Code, Message: failure.Message, Unknown: q.answered < q.doubtful}

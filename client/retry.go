@@ -26,6 +26,16 @@ func unanswered(message string, unknown bool) *protocol.Error {
 	return &protocol.Error{Code: protocol.CodeUnavailable, Message: message, Unknown: unknown}
 }
 
+// givenUp is the error of what the client will not try again. It keeps the code
+// of a refusal.
+func givenUp(cause error) *protocol.Error {
+	failure := unanswered(cause.Error(), false)
+	if refusal, ok := errors.AsType[*protocol.Error](cause); ok {
+		failure.Code = refusal.Code
+	}
+	return failure
+}
+
 // passing reports whether another try, or another node, may do better.
 func passing(err error) bool {
 	refusal, ok := errors.AsType[*protocol.Error](err)
@@ -55,11 +65,7 @@ func (c *Client) pause(ctx context.Context, since time.Time, err error) error {
 		timeout = c.firstContact
 	}
 	if outage >= timeout {
-		final := unanswered(fmt.Sprintf("gave up after %s: %s", timeout, err), false)
-		if refusal, ok := errors.AsType[*protocol.Error](err); ok {
-			final.Code = refusal.Code
-		}
-		return final
+		return givenUp(fmt.Errorf("gave up after %s: %w", timeout, err))
 	}
 	if c.config.OnRetry != nil {
 		c.config.OnRetry(err, outage)

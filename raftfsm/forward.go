@@ -89,4 +89,5 @@ func (n *Node) takeForwarded(ctx context.Context, request forwardRequest) ([]byt
 	return bytes.Clone(replies), err
 }
 
+// Decoders are shared, since each has a table of the symbols that it has seen.
 var spareDecoders = sync.Pool{New: func() any { return new(protocol.Decoder) }}

@@ -54,7 +54,12 @@ func (l *leadership) open() bool {
 	if !l.commit(logentry.Entry{At: l.fsm.position().time}, nil) || l.fsm.await(ctx, l.lastIndex) != nil {
 		return false
 	}
-	heard := func() bool { return l.clocksKnown() || l.canvass(ctx, l.members().voters()) != nil && l.clocksKnown() }
+	heard := func() bool {
+		if !l.clocksKnown() {
+			l.canvass(ctx, l.members().voters())
+		}
+		return l.clocksKnown()
+	}
 	if !until(ctx, l.cfg.pause(), heard) {
 		return false
 	}

@@ -1,6 +1,7 @@
 package raftfsm
 
 import (
+	"math"
 	"sync/atomic"
 
 	"github.com/hashicorp/raft"
@@ -45,7 +46,7 @@ func (o *overlap) await(index uint64) error {
 
 // settle waits for the write, and forgets it unless it failed.
 func (o *overlap) settle() error {
-	err := o.await(^uint64(0))
+	err := o.await(math.MaxUint64)
 	if err == nil {
 		o.latest.Store(nil)
 	}

@@ -40,23 +40,25 @@ func (n *Node) propose() {
 			(&leadership{Node: n, reign: r}).run()
 			continue
 		}
-		n.queue.drop(func(p *Proposal) *protocol.Error {
-			if p.term != 0 {
-				return errNotLeader
-			}
-			return nil
-		})
+		n.handBack()
 		if r.leader != "" {
 			n.follow(r)
 		}
 		<-r.ctx.Done()
 	}
 	n.queue.close(n.errStopped())
+	n.handBack()
+	n.queue.drop(func(*Proposal) *protocol.Error { return n.errStopped() })
+}
+
+// handBack ends the waiting proposals that followers passed on, so that they
+// take them to whoever leads now.
+func (n *Node) handBack() {
 	n.queue.drop(func(p *Proposal) *protocol.Error {
 		if p.term != 0 {
 			return errNotLeader
 		}
-		return n.errStopped()
+		return nil
 	})
 }
 

@@ -3,6 +3,7 @@ package raftfsm
 import (
 	"context"
 	"errors"
+	"math"
 	"sync"
 
 	"strikebook/protocol"
@@ -148,7 +149,6 @@ func (n *Node) confirmLead(ctx context.Context, _ nothing) (uint64, error) {
 
 // termOf returns a member's current term, or the highest there is if it does not say.
 func (n *Node) termOf(ctx context.Context, m member) uint64 {
-	const unknown = ^uint64(0)
 	if m.ID == n.cfg.ID {
 		return n.raft.Load().CurrentTerm()
 	}
@@ -161,7 +161,7 @@ func (n *Node) termOf(ctx context.Context, m member) uint64 {
 			return term
 		}
 	}
-	return unknown
+	return math.MaxUint64
 }
 
 func (n *Node) term(context.Context, nothing) (uint64, error) {

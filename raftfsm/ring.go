@@ -2,7 +2,6 @@ package raftfsm
 
 import (
 	"sort"
-	"sync"
 
 	"strikebook/protocol"
 )
@@ -85,12 +84,9 @@ func (r *eventRing) read(dst []byte, seq, newest uint64) (packed []byte, through
 	return dst, newest
 }
 
-// Readers share decoders, since each has a table of the symbols that it has seen.
-var ringDecoders = sync.Pool{New: func() any { return new(protocol.Decoder) }}
-
 // unpackEvents appends the events that read gave.
 func unpackEvents(dst []protocol.Event, packed []byte) ([]protocol.Event, error) {
-	d := ringDecoders.Get().(*protocol.Decoder)
-	defer ringDecoders.Put(d)
+	d := spareDecoders.Get().(*protocol.Decoder)
+	defer spareDecoders.Put(d)
 	return d.Events(dst, packed)
 }

@@ -24,9 +24,6 @@ func AtTime(t protocol.Time) Mark { return func(p journal.Position) bool { retur
 // AfterEntry marks whatever follows the entry at a Raft index.
 func AfterEntry(index uint64) Mark { return func(p journal.Position) bool { return p.Index > index } }
 
-// AtEnd marks the end of history.
-func AtEnd(journal.Position) bool { return false }
-
 // Locate returns the confirmed entry that holds the marked command, with its
 // record, without applying anything. It returns false if history ends first.
 func Locate(src Source, mark Mark) (e journal.Entry, found bool, err error) {

@@ -2,6 +2,7 @@ package history_test
 
 import (
 	"errors"
+	"math"
 	"testing"
 
 	"strikebook/internal/durable"
@@ -13,6 +14,9 @@ import (
 	"strikebook/protocol"
 	"strikebook/state"
 )
+
+// atEnd marks the end of history.
+var atEnd = history.AtSeq(math.MaxUint64)
 
 func walk(t *testing.T, src history.Source, mark history.Mark, opts history.Options) *history.Walker {
 	t.Helper()
@@ -29,7 +33,7 @@ func TestAWalkBeginsAtTheNearestSnapshotBeforeItsCommand(t *testing.T) {
 		mark history.Mark
 		want uint64
 	}{
-		{nil, 0}, {history.AtSeq(100), 0}, {history.AtSeq(101), 100}, {history.AtEnd, 200},
+		{nil, 0}, {history.AtSeq(100), 0}, {history.AtSeq(101), 100}, {atEnd, 200},
 		{history.AtTime(second.Time), 100}, {history.AtTime(second.Time + 1), 200},
 	} {
 		w := walk(t, n, c.mark, history.Options{})
@@ -49,7 +53,7 @@ func TestAWalkPassesOverADamagedSnapshot(t *testing.T) {
 	src, err := history.Open(disk, "data")
 	testaid.Check(t, err)
 	defer src.Close()
-	if seq := walk(t, src, history.AtEnd, history.Options{}).Machine().Seq(); seq != 100 {
+	if seq := walk(t, src, atEnd, history.Options{}).Machine().Seq(); seq != 100 {
 		t.Errorf("it begins at %d", seq)
 	}
 	_, err = verify(t, src)
@@ -58,7 +62,7 @@ func TestAWalkPassesOverADamagedSnapshot(t *testing.T) {
 
 func TestAWalkStopsAtAnyCommandAndGoesOnWithALiveNode(t *testing.T) {
 	n, _ := traded(t)
-	w := walk(t, n, history.AtEnd, history.Options{})
+	w := walk(t, n, atEnd, history.Options{})
 	for seq := uint64(201); seq <= 325; seq++ {
 		if seq == 301 {
 			testaid.Check(t, w.Run(t.Context(), nil))
@@ -85,7 +89,7 @@ func TestTheUnconfirmedTailIsCountedAndLeftOutUnlessAskedFor(t *testing.T) {
 		t.Errorf("%d entries of %d commands: %v", entries, commands, err)
 	}
 	for unconfirmed, want := range map[bool]uint64{false: 300, true: 307} {
-		w := walk(t, src, history.AtEnd, history.Options{Unconfirmed: unconfirmed})
+		w := walk(t, src, atEnd, history.Options{Unconfirmed: unconfirmed})
 		testaid.Check(t, w.Run(t.Context(), nil))
 		report, err := history.Verify(t.Context(), src, history.VerifyOptions{Unconfirmed: unconfirmed})
 		if w.Machine().Seq() != want || w.Checked().Seq != 300 || err != nil || report.End.Seq != want {
@@ -99,7 +103,7 @@ func TestNoCommandIsShownFromTheFirstThatDiffersUnlessAskedFor(t *testing.T) {
 	src := altered{n, 25, editing(func(e *logentry.Entry) { e.Commands[3].Sender = "x" })}
 	for past, want := range map[bool]uint64{false: 233, true: 300} {
 		var last uint64
-		w := walk(t, src, history.AtEnd, history.Options{PastMismatch: past})
+		w := walk(t, src, atEnd, history.Options{PastMismatch: past})
 		err := w.Run(t.Context(), func(a *state.Applied) bool { last = a.Reply.Seq; return true })
 		if last != want || (err == nil) != past || w.Mismatch().Seq != 234 {
 			t.Errorf("it showed up to %d, and found %v: %v", last, w.Mismatch(), err)
