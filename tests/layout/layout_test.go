@@ -99,8 +99,8 @@ func TestTheCoreAndTheClientStayClearOfWhatTheyMustNotKnow(t *testing.T) {
 
 func TestEveryPackageSaysWhatItIsFor(t *testing.T) {
 	for path, p := range packages(t) {
-		if p.Doc == "" && len(p.GoFiles) > 0 {
-			t.Errorf("%s has no package comment", path)
+		if name := filepath.Base(path); len(p.GoFiles) > 0 && !slices.Contains(strings.Fields(strings.ToLower(p.Doc)), name) {
+			t.Errorf("%s has no package comment that says what %s is for", path, name)
 		}
 	}
 }

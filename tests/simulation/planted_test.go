@@ -43,6 +43,13 @@ var plants = []plant{
 	},
 }
 
+// The plants are seldom built, so this keeps them from going stale unseen.
+func TestEveryPlantFitsTheSource(t *testing.T) {
+	for _, p := range plants {
+		p.overlay(t)
+	}
+}
+
 func TestPlantedFaultsAreCaught(t *testing.T) {
 	if !*planted {
 		t.Skip("it builds the product once for each fault; run it with -planted")
