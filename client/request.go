@@ -48,9 +48,9 @@ func (c *Client) Do(ctx context.Context, method, path string, in, out any) (err 
 	})
 }
 
-// Open is Do for a GET whose answer is long. The caller reads it and closes it.
+// Download is Do for a GET whose answer is long. The caller reads it and closes it.
 // Reading fails if the node dies, freezes or is cut off.
-func (c *Client) Open(ctx context.Context, path string) (answer io.ReadCloser, err error) {
+func (c *Client) Download(ctx context.Context, path string) (answer io.ReadCloser, err error) {
 	err = c.persist(ctx, request{method: http.MethodGet, path: path}, func(body io.ReadCloser) error {
 		answer = body
 		return nil

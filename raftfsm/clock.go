@@ -7,6 +7,10 @@ import (
 	"strikebook/protocol"
 )
 
+// maxClockSkew is how far a leader's clock may be from a majority's for it to
+// stamp commands.
+const maxClockSkew = time.Second
+
 // journalClock is the time that a leader stamps. It follows the wall clock,
 // but while that is behind the journal it goes on from the journal's time by
 // the monotonic clock, so that auctions still end.
@@ -55,7 +59,7 @@ func (n *Node) judgeClock() (now protocol.Time, trusted, known bool) {
 		}
 		theirs := c.clock.now()
 		times = append(times, theirs)
-		if theirs.Add(-n.cfg.MaxClockSkew) <= wall && wall <= theirs.Add(c.clock.roundTrip+n.cfg.MaxClockSkew) {
+		if theirs.Add(-maxClockSkew) <= wall && wall <= theirs.Add(c.clock.roundTrip+maxClockSkew) {
 			near++
 		}
 	}

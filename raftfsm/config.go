@@ -41,9 +41,6 @@ type Config struct {
 	// Timeout is the silence after which a leader counts as lost, and the
 	// measure of every other wait. The default is 1 s.
 	Timeout time.Duration
-	// MaxClockSkew is how far a leader's clock may be from a majority's for it
-	// to stamp commands. The default is 1 s.
-	MaxClockSkew time.Duration
 	// SnapshotBytes is how much the journal grows between snapshots, at least.
 	// The default is 32 MiB.
 	SnapshotBytes int64
@@ -61,7 +58,6 @@ type Config struct {
 
 func (c Config) withDefaults() Config {
 	c.Timeout = cmp.Or(c.Timeout, time.Second)
-	c.MaxClockSkew = cmp.Or(c.MaxClockSkew, time.Second)
 	c.SnapshotBytes = cmp.Or(c.SnapshotBytes, 32<<20)
 	c.TrailingEntries = cmp.Or(c.TrailingEntries, 8192)
 	c.Rig = c.Rig.WithDefaults()
@@ -77,8 +73,8 @@ func (c Config) check() error {
 		return errors.New("a node needs a data directory")
 	case c.Timeout < minTimeout:
 		return fmt.Errorf("an election timeout of %v is under the least, %v", c.Timeout, minTimeout)
-	case c.MaxClockSkew < 0 || c.SnapshotBytes < 0:
-		return errors.New("the clock skew and the snapshot size cannot be negative")
+	case c.SnapshotBytes < 0:
+		return errors.New("the snapshot size cannot be negative")
 	case len(c.Bootstrap) > MaxMembers:
 		return fmt.Errorf("the bootstrap list has %d nodes, and a cluster may have %d", len(c.Bootstrap), MaxMembers)
 	case len(c.Bootstrap) > 0 && !listed:

@@ -124,10 +124,8 @@ func (n *Node) AwaitSeq(ctx context.Context, seq uint64) error {
 	}
 }
 
-// Epoch returns the epoch that the subscription's cursors should carry.
-func (s *Subscription) Epoch() uint64 { return s.next.Epoch }
-
-// Position returns the first place that Next has not yet passed.
+// Position returns the first place that Next has not yet passed. Its Epoch
+// is the one that cursors should carry.
 func (s *Subscription) Position() protocol.Cursor { return s.next }
 
 // Next waits for more commands, and returns their events, which may be none.

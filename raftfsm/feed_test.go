@@ -55,7 +55,7 @@ func TestAFeedFromNowGivesOnlyWhatFollowsAndSurvivesATimeout(t *testing.T) {
 			t.Fatalf("got %v, %v", got, err)
 		}
 		submit(t, c.Leader(), bid("new"))
-		if got := testaid.Must(sub.Next(t.Context())); got[0].ID != "new" || sub.Epoch() != 1 {
+		if got := testaid.Must(sub.Next(t.Context())); got[0].ID != "new" || sub.Position().Epoch != 1 {
 			t.Fatalf("got %v", got)
 		}
 	})

@@ -33,10 +33,10 @@ func TestARunningClusterGivesAnExtractAndTheSamePageAsReplay(t *testing.T) {
 	says(t, output(t, "extract", "--cluster", node.URL(), "--auction", "1", "--out", extract), "seq 2 to 17")
 	same(t, "the hash", testaid.Must(c.Status(t.Context())).Hash, decode[struct{ Hash string }](t, output(t, "verify", extract, "--json")).Hash)
 
-	served := testaid.Must(c.Open(t.Context(), "/v1/auctions/1/report"))
+	served := testaid.Must(c.Download(t.Context(), "/v1/auctions/1/report"))
 	defer served.Close()
 	same(t, "the page", output(t, "auction", extract, "1", "--html", "-"), string(testaid.Must(io.ReadAll(served))))
-	_, err := c.Open(t.Context(), "/v1/auctions/2/report")
+	_, err := c.Download(t.Context(), "/v1/auctions/2/report")
 	if refusal, ok := errors.AsType[*protocol.Error](err); !ok || refusal.Code != protocol.CodeNotFound {
 		t.Errorf("an auction that never was gives %v", err)
 	}

@@ -39,7 +39,7 @@ func History(ctx context.Context, c *client.Client, cluster string) history.Sour
 	return history.Remote(ctx, cluster, func(ctx context.Context, request []byte) (io.ReadCloser, error) {
 		ctx, cancel := context.WithCancelCause(ctx)
 		defer time.AfterFunc(Moment, func() { cancel(errSilent) }).Stop()
-		body, err := c.Open(ctx, "/v1/history?"+string(request))
+		body, err := c.Download(ctx, "/v1/history?"+string(request))
 		if err != nil {
 			return nil, cmp.Or(context.Cause(ctx), err)
 		}

@@ -49,7 +49,7 @@ func (r run) during(ctx context.Context, c *client.Client, work func(context.Con
 	if err != nil {
 		return Result{}, err
 	}
-	result.Seq, result.Hash, result.Terms, result.HashesAgree = after.Seq, after.Hash, after.Term-before.Term, true
+	result.Seq, result.Hash, result.Elections, result.HashesAgree = after.Seq, after.Hash, after.Term-before.Term, true
 	for _, member := range after.Members {
 		if member.Role != protocol.RoleUnreachable {
 			result.Nodes++

@@ -24,8 +24,8 @@ type Result struct {
 	Trades   int64 `json:"trades"`
 	Auctions int64 `json:"auctions"` // started
 	Refused  int64 `json:"refused"`  // by the rules, such as a cancel that came too late
-	// Terms counts the Raft terms begun during the run: zero if nobody called an election.
-	Terms     uint64     `json:"elections"`
+	// Elections counts the Raft terms begun during the run: zero if nobody called an election.
+	Elections    uint64     `json:"elections"`
 	Failovers *Failovers `json:"failovers,omitempty"`
 
 	Seq         uint64 `json:"seq"`
@@ -56,7 +56,7 @@ func (r Result) String() string {
 		cli.Plural(r.Trades, "trade"), cli.Plural(r.Auctions, "auction"), cli.Count(r.Refused)))
 	t.Row("Rate", fmt.Sprintf("%s commands a second (%s, at most %s unanswered)", cli.Count(int64(r.CommandsPerSecond)), pace, cli.Count(r.Window)))
 	t.Row("Latency", fmt.Sprintf("p50 %s, p90 %s, p99 %s, p99.9 %s, worst %s", r.P50, r.P90, r.P99, r.P999, r.Max))
-	t.Row("Elections", r.Terms)
+	t.Row("Elections", r.Elections)
 	if f := r.Failovers; f != nil {
 		t.Row("Failover", fmt.Sprintf("median %s, worst %s, from SIGKILL to the next acknowledgment in %s", f.Median, f.Worst, cli.Plural(len(f.Each), "kill")))
 	}

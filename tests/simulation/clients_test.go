@@ -192,7 +192,7 @@ func (r *run) follow(ctx context.Context, feed int) {
 				if next = sub.Position(); len(events) > 0 && random.IntN(20) == 0 {
 					events, whole = events[:1+random.IntN(len(events))], false
 					last := events[len(events)-1]
-					next = protocol.Cursor{Epoch: sub.Epoch(), Seq: last.Seq, I: last.I}.Next()
+					next = protocol.Cursor{Epoch: sub.Position().Epoch, Seq: last.Seq, I: last.I}.Next()
 				}
 				r.note(func(*observations) { seen.events, seen.next = append(seen.events, events...), next })
 			}

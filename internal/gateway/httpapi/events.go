@@ -132,7 +132,7 @@ func (f *feed) run(ctx context.Context) error {
 
 func (f *feed) add(events []protocol.Event) error {
 	const flushBytes = 64 << 10
-	epoch := f.sub.Epoch()
+	epoch := f.sub.Position().Epoch
 	for i := range events {
 		e, shown := f.viewer.Filter(events[i])
 		if !shown || !f.wants(&e) {
