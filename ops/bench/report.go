@@ -25,7 +25,7 @@ type Result struct {
 	Auctions int64 `json:"auctions"` // started
 	Refused  int64 `json:"refused"`  // by the rules, such as a cancel that came too late
 	// Elections counts the Raft terms begun during the run: zero if nobody called an election.
-	Elections    uint64     `json:"elections"`
+	Elections uint64     `json:"elections"`
 	Failovers *Failovers `json:"failovers,omitempty"`
 
 	Seq         uint64 `json:"seq"`
