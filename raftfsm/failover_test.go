@@ -233,3 +233,18 @@ func TestANewLeaderReadsOnlyOnceItHasAppliedEarlierTerms(t *testing.T) {
 		}
 	})
 }
+
+func TestACandidateThatLostToALeaderNowSilentVotesForAnother(t *testing.T) {
+	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
+		leader := c.Leader()
+		loser, ahead := c.Others(leader)[0], c.Others(leader)[1]
+		c.Isolate(loser, sim.Link{Refuse: true})
+		c.Await("it stands", func() bool { return loser.Node().Status().Role == protocol.RoleCandidate })
+		submit(t, leader, bid("that the loser lacks"))
+		loser.Node().LoseTo(leader.Node())
+		c.Isolate(leader, sim.Link{Cut: true})
+		c.Net.Set(loser.ID, ahead.ID, sim.Link{})
+		c.Net.Set(ahead.ID, loser.ID, sim.Link{})
+		c.Await("the other leads", func() bool { return c.Leading() == ahead })
+	})
+}

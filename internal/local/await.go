@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"strikebook/protocol"
@@ -29,7 +30,7 @@ func (c *Cluster) Await(ctx context.Context, check func() error) error {
 			return failure
 		}
 		if time.Since(start) > patience {
-			return fmt.Errorf("after %s, %w", patience, err)
+			return fmt.Errorf("after %s, %w (%s)", patience, err, c.standing(ctx))
 		}
 		select {
 		case <-ctx.Done():
@@ -37,6 +38,19 @@ func (c *Cluster) Await(ctx context.Context, check func() error) error {
 		case <-time.After(pollInterval + time.Since(start)/50):
 		}
 	}
+}
+
+// standing says where each running node stands, to explain a wait that failed.
+func (c *Cluster) standing(ctx context.Context) string {
+	var nodes []string
+	for _, node := range c.Running() {
+		if s, err := node.Status(ctx); err != nil {
+			nodes = append(nodes, node.ID+" does not answer")
+		} else {
+			nodes = append(nodes, fmt.Sprintf("%s is %s in term %d at entry %d, with leader %q", s.ID, s.Role, s.Term, s.Index, s.Leader))
+		}
+	}
+	return strings.Join(nodes, "; ")
 }
 
 // Failure says which nodes have stopped by themselves, and why.
