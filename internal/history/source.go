@@ -109,3 +109,11 @@ func hint(fsys vfs.FS, path string) string {
 	}
 	return ""
 }
+
+// ClusterText names a description's cluster. A restored directory has none until a node starts on it.
+func ClusterText(id string) string {
+	if id == "" {
+		return "a cluster not yet founded"
+	}
+	return "cluster " + id
+}

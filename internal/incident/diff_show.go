@@ -106,7 +106,7 @@ func (c Comparison) Document() *document.Document {
 	d := &document.Document{Title: fmt.Sprintf("The histories agree from seq %d to %d.", c.First, c.Last)}
 	s := d.Section("")
 	for name, side := range c.sides {
-		s.Fact(name, "%s: %s of cluster %s, epoch %d, seq %d to %d", side.Source, side.Kind, side.Cluster, side.Epoch, side.First, side.End)
+		s.Fact(name, "%s: %s of %s, epoch %d, seq %d to %d", side.Source, side.Kind, history.ClusterText(side.Cluster), side.Epoch, side.First, side.End)
 	}
 	switch {
 	case c.Same && c.A.End != c.B.End:

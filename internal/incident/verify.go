@@ -71,7 +71,7 @@ func (v Verification) Document() *document.Document {
 		commands = fmt.Sprintf("%s, seq %d to %d, the last at %s", cli.Count(v.Commands), v.FirstSeq, v.Seq, v.Time)
 	}
 	s := d.Section("")
-	s.Fact("Source", "%s of cluster %s, epoch %d", v.Kind, v.Cluster, v.Epoch)
+	s.Fact("Source", "%s of %s, epoch %d", v.Kind, history.ClusterText(v.Cluster), v.Epoch)
 	s.Fact("Commands", "%s", commands)
 	s.Fact("Hash", "%s", v.Hash)
 	s.Fact("Checked", "%s of the node's own and %s from leaders, and %s", cli.Plural(v.Records, "record"), cli.Count(v.Witnesses), cli.Plural(v.Snapshots, "snapshot"))

@@ -130,3 +130,12 @@ func repeatLast(t *testing.T, cl *client.Client, name string, n uint64, file str
 	testaid.Check(t, stream.Flush(t.Context()))
 	return reply
 }
+
+func TestARestoredDirectoryVerifiesBeforeItHasACluster(t *testing.T) {
+	t.Parallel()
+	dir := filepath.Join(t.TempDir(), "n1")
+	testaid.Output(t, "", "core", "restore", "--from", thaw(t, "backup"), "--data", dir)
+	if out := testaid.Output(t, "", "replay", "verify", dir); !strings.Contains(out, "of a cluster not yet founded, epoch 3") {
+		t.Error(out)
+	}
+}

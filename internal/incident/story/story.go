@@ -13,6 +13,7 @@ import (
 
 	"strikebook/internal/cli"
 	"strikebook/internal/explain"
+	"strikebook/internal/history"
 	"strikebook/internal/incident/document"
 	"strikebook/matching"
 	"strikebook/protocol"
@@ -81,7 +82,7 @@ func (c Check) tell(d *document.Document) {
 		s.Verdict(document.Unsure, "This account reaches seq %d, in the journal's unconfirmed tail, where there is no recorded hash to compare.", c.Seq)
 		s.Fact("Replayed", "%s", c.Replayed)
 	}
-	d.Colophon = "Made by applying the journal of cluster " + c.Cluster + " again. Times are UTC. It names firms and shows hidden prices."
+	d.Colophon = "Made by applying the journal of " + history.ClusterText(c.Cluster) + " again. Times are UTC. It names firms and shows hidden prices."
 }
 
 func owner(e *protocol.Event) explain.Party { return explain.Party{Firm: e.Firm, ID: e.ID} }
