@@ -23,7 +23,8 @@ func (d *Decoder) plainCommand(data []byte, c *Command) int {
 	if len(data) < 3 {
 		return 0
 	}
-	r := plainReader{data: data, at: 3, left: int(data[2] - packFixArray), shared: &d.r.shared}
+	var r plainReader
+	r.open(data, 3, &d.r.shared)
 	kind, envelope := bodyKind(data[1]), int(data[0]-packFixArray)-2
 	if envelope < 0 || envelope > envelopeFields || r.left > 15 {
 		return 0
@@ -46,6 +47,12 @@ func (d *Decoder) plainCommand(data []byte, c *Command) int {
 		return 0
 	}
 	return r.at
+}
+
+// open starts on the array whose header is the byte before at. A literal would
+// be built elsewhere and copied, which stalls the processor.
+func (r *plainReader) open(data []byte, at int, shared *textTables) {
+	r.data, r.at, r.left, r.shared = data, at, int(data[at-1]-packFixArray), shared
 }
 
 func (r *plainReader) order(o *Order) Body {

@@ -13,7 +13,8 @@ func (d *Decoder) plainReply(data []byte, reply *Reply) int {
 	if len(data) == 0 || data[0] != packFixArray+replyFields {
 		return 0
 	}
-	r := plainReader{data: data, at: 1, left: replyFields}
+	var r plainReader
+	r.open(data, 1, nil)
 	seq, epoch, duplicate, failed := r.integer(), r.integer(), r.there(), r.there()
 	if duplicate || failed || r.gaveUp || r.at == len(data) || data[r.at]-packFixArray > 15 {
 		return 0
@@ -47,7 +48,8 @@ func (d *Decoder) plainEvent(data []byte, e *Event) int {
 	if len(data) == 0 || data[0]-packFixArray > 15 {
 		return 0
 	}
-	r := plainReader{data: data, at: 1, left: int(data[0] - packFixArray), shared: &d.r.shared}
+	var r plainReader
+	r.open(data, 1, &d.r.shared)
 	e.Kind, e.Seq, e.I, e.At = EventKind(r.word(eventWords)), uint64(r.integer()), r.integer(), r.time()
 	switch e.Kind {
 	case EventBBO:

@@ -80,7 +80,7 @@ func (f *fsm) await(ctx context.Context, index uint64) error {
 func (f *fsm) Apply(log *raft.Log) any {
 	flight := f.n.claim(log.Index, log.Data)
 	f.mu.Lock()
-	f.delivered = log.Index
+	f.deliver(log.Index)
 	ok := f.apply(log.Index, log.Data, flight)
 	f.mu.Unlock()
 	switch {
@@ -98,8 +98,14 @@ func (f *fsm) Apply(log *raft.Log) any {
 func (f *fsm) StoreConfiguration(index uint64, c raft.Configuration) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.delivered = index
+	f.deliver(index)
 	f.configure(index, c)
+}
+
+func (f *fsm) deliver(index uint64) {
+	if f.delivered = index; index >= f.position().index {
+		f.n.raftLog.replayed.forget()
+	}
 }
 
 func (f *fsm) configure(index uint64, c raft.Configuration) {
@@ -208,6 +214,7 @@ func (f *fsm) replayHistory() error {
 		case e.Type == raft.LogCommand && !f.apply(e.Index, e.Data, nil):
 			return context.Cause(f.n.ctx)
 		}
+		f.n.raftLog.replayed.add(raft.Log{Index: e.Index, Term: e.Term, Type: e.Type, Data: e.Data})
 	}
 	return nil
 }

@@ -18,6 +18,7 @@ type raftLog struct {
 	n *Node
 
 	overlap  overlap
+	replayed replayed
 	writing  atomic.Pointer[time.Time] // since when
 	voteTerm uint64                    // only Raft's main goroutine votes
 }
@@ -41,6 +42,9 @@ func (l *raftLog) GetLog(index uint64, log *raft.Log) error {
 func (l *raftLog) read(index uint64, log *raft.Log) error {
 	if writing := l.overlap.get(index); writing != nil {
 		*log = *writing
+		return nil
+	}
+	if l.replayed.get(index, log) {
 		return nil
 	}
 	return l.Journal.GetLog(index, log)

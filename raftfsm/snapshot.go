@@ -84,6 +84,7 @@ func (f *fsm) startFrom(h snapshots.Header, machine *state.Machine) error {
 		return err
 	}
 	f.machine, f.delivered = machine, h.Index
+	f.n.raftLog.replayed.forget()
 	f.recent.reset(machine.Seq())
 	f.grown.Store(0)
 	at := f.measure(h.Index, rosterOf(h.Members), h.MembersIndex)

@@ -101,12 +101,19 @@ func readImage(r io.Reader, withReplies bool) (sections [4][]byte, err error) {
 }
 
 // readExactly holds memory for the bytes that come, not for a length that is only claimed.
-func readExactly(r io.Reader, n uint64) ([]byte, error) {
-	data, err := io.ReadAll(io.LimitReader(r, int64(min(n, math.MaxInt64))))
-	if err == nil && uint64(len(data)) < n {
-		err = errors.New("saved state: it is cut short")
+// It grows in a few large steps, since each touches fresh pages.
+func readExactly(r io.Reader, n uint64) (data []byte, err error) {
+	const firstBytes, growth = 64 << 10, 16
+	for have := 0; uint64(have) < n; have = len(data) {
+		size := int(min(n, max(firstBytes, growth*uint64(have)), math.MaxInt))
+		data = append(make([]byte, 0, size), data...)[:size]
+		if _, err = io.ReadFull(r, data[have:]); errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+			return nil, errors.New("saved state: it is cut short")
+		} else if err != nil {
+			return nil, err
+		}
 	}
-	return data, err
+	return data, nil
 }
 
 func (ss *streams) load(saved []savedStream, replies [][]savedReply) error {

@@ -80,7 +80,9 @@ func (m *Machine) Apply(at protocol.Time, c *protocol.Command) protocol.Reply {
 // apply takes c together with its msgpack form, which is what gets hashed.
 func (m *Machine) apply(at protocol.Time, c *protocol.Command, packed []byte) *Applied {
 	a := &m.applied
-	*a = Applied{Command: c, At: m.now}
+	// Field by field: copying a struct that was only just filled stalls the processor.
+	*a = Applied{}
+	a.Command, a.At = c, m.now
 	now := max(m.now, min(at, protocol.MaxTime))
 	var (
 		s      *stream
@@ -88,13 +90,13 @@ func (m *Machine) apply(at protocol.Time, c *protocol.Command, packed []byte) *A
 	)
 	if c.Stream != "" {
 		digest = digestAsSent(c, packed)
-		if s, a.Reply = m.streams.admit(c, digest); s == nil {
+		if s = m.streams.admit(c, digest, &a.Reply); s == nil {
 			a.Reply.Epoch = m.Epoch()
 			return a
 		}
 	} else if c.Via != nil {
-		var admitted bool
-		if a.Reply, admitted = m.sessions.Admit(c, now); !admitted {
+		if reply, admitted := m.sessions.Admit(c, now); !admitted {
+			a.Reply = reply
 			a.Reply.Epoch = m.Epoch()
 			return a
 		}
@@ -102,7 +104,7 @@ func (m *Machine) apply(at protocol.Time, c *protocol.Command, packed []byte) *A
 
 	m.seq++
 	m.now, a.At = now, now
-	a.Reply = protocol.Reply{Seq: m.seq, Epoch: m.Epoch(), Events: m.execute(c)}
+	a.Reply.Seq, a.Reply.Epoch, a.Reply.Events = m.seq, m.Epoch(), m.execute(c)
 	a.Print = m.chain.add(m.now, subjectOf(c.Body), packed, a.Reply.Events)
 	if s != nil {
 		m.streams.advance(s, m.now, digest, &a.Reply)

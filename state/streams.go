@@ -40,25 +40,27 @@ type streams struct {
 }
 
 // admit returns the command's stream if the command is the next on it.
-// Otherwise it returns nil and the answer.
-func (ss *streams) admit(c *protocol.Command, digest uint64) (*stream, protocol.Reply) {
+// Otherwise it returns nil, and sets the answer.
+func (ss *streams) admit(c *protocol.Command, digest uint64, answer *protocol.Reply) *stream {
 	s := ss.find(streamKey{c.Sender, c.Stream})
 	switch {
 	case s != nil && c.N == s.n+1:
-		return s, protocol.Reply{}
+		return s
 	case s != nil && c.N <= s.n:
-		return nil, ss.repeat(s, c.N, digest)
+		*answer = ss.repeat(s, c.N, digest)
 	case s != nil:
-		return nil, refusal(protocol.CodeSequenceGap, "stream %q is at n=%d, so n=%d comes next, not n=%d", s.name, s.n, s.n+1, c.N)
+		*answer = refusal(protocol.CodeSequenceGap, "stream %q is at n=%d, so n=%d comes next, not n=%d", s.name, s.n, s.n+1, c.N)
 	case c.N != 1:
-		return nil, refusal(protocol.CodeSequenceGap, "stream %q is new, or ended after %d idle days, so n=1 comes next, not n=%d",
+		*answer = refusal(protocol.CodeSequenceGap, "stream %q is new, or ended after %d idle days, so n=1 comes next, not n=%d",
 			c.Stream, streamIdleTime/(24*time.Hour), c.N)
 	case ss.perSender[c.Sender] >= maxStreams:
-		return nil, refusal(protocol.CodeTooManyStreams, "a sender may have %d streams at a time; go on with one that exists", maxStreams)
+		*answer = refusal(protocol.CodeTooManyStreams, "a sender may have %d streams at a time; go on with one that exists", maxStreams)
+	default:
+		s = &stream{streamKey: streamKey{c.Sender, c.Stream}}
+		ss.add(s)
+		return s
 	}
-	s = &stream{streamKey: streamKey{c.Sender, c.Stream}}
-	ss.add(s)
-	return s, protocol.Reply{}
+	return nil
 }
 
 func (ss *streams) find(key streamKey) *stream {
