@@ -3,6 +3,7 @@ package matching
 import (
 	"bytes"
 	"math/rand/v2"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -130,4 +131,24 @@ func FuzzLoad(f *testing.F) {
 		testaid.AllocatesLittle(t, len(data), func() { _, _ = Load(data) })
 		goOn(t, data, newPlayer(0))
 	})
+}
+
+// The directory forgets firms without orders as it grows, and a firm that is being loaded has none yet.
+func TestEveryOneOfManyFirmsKeepsItsOrderThroughALoad(t *testing.T) {
+	const firms = 3000
+	x := New()
+	x.Apply(1, protocol.DefaultStart, &protocol.Class{Class: "XYZ"})
+	for i := -5; i < firms; i++ { // the first firm has a few, so that no sweep falls between two batches
+		x.Apply(uint64(7+i), protocol.DefaultStart, &protocol.Order{
+			Firm: strconv.Itoa(max(i, 0)), ID: strconv.Itoa(i), Origin: protocol.Customer, Side: protocol.Buy, Qty: 100, Symbol: "XYZ", Price: protocol.Some[price](1_00),
+		})
+	}
+	var saved bytes.Buffer
+	testaid.Must(x.Capture().WriteTo(&saved))
+	loaded := testaid.Must(Load(saved.Bytes()))
+	for i := range firms {
+		if _, ok := loaded.Order(strconv.Itoa(i), strconv.Itoa(i)); !ok {
+			t.Fatalf("firm %d has lost its order", i)
+		}
+	}
 }

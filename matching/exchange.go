@@ -51,6 +51,7 @@ func New() *Exchange {
 	return &Exchange{
 		venue:    venue{rules: 1},
 		books:    map[string]*book{},
+		firms:    directory{byName: map[string]*firm{}},
 		auctions: map[int64]*auction{},
 		limits:   defaultLimits,
 		alloc:    allocation{indexAbove: deepLevel},

@@ -29,6 +29,7 @@ type directory struct {
 	all     []*firm
 	last    *firm // commands come in runs from one firm
 	sweepAt int
+	loading bool      // firms may be waiting for their orders, so none is swept
 	listing lookahead // of all firms' orders
 }
 
@@ -38,7 +39,7 @@ func (d *directory) get(name string) *firm {
 		return d.last
 	}
 	if d.last = d.byName[name]; d.last == nil {
-		if len(d.all) >= d.sweepAt {
+		if len(d.all) >= d.sweepAt && !d.loading {
 			d.sweep()
 		}
 		d.last = &firm{name: name}

@@ -21,6 +21,7 @@ func Load(data []byte) (*Exchange, error) {
 	in.require(in.x.isSane(), "the venue")
 	// Counting arrivals up again lets each order join its queue without a search.
 	in.lastArrival, in.x.arrivals = in.x.arrivals, 0
+	in.x.firms.loading = true
 	in.each(in.class)
 	in.orders(nil)
 	in.each(in.auction)
@@ -28,7 +29,7 @@ func Load(data []byte) (*Exchange, error) {
 	if _, err := in.Close(); err != nil {
 		return nil, fmt.Errorf("the exchange's image cannot be read: %w", err)
 	}
-	in.x.arrivals = in.lastArrival
+	in.x.arrivals, in.x.firms.loading = in.lastArrival, false
 	in.x.deriveAfterLoad(in.books)
 	return in.x, nil
 }
@@ -117,19 +118,30 @@ func (r *imageReader) auction() {
 
 // orders reads the orders of an auction, or with nil the others.
 func (r *imageReader) orders(a *auction) {
-	latest := int64(0)
+	const atOnce = 32
+	latest, read := int64(0), make([]*order, 0, atOnce)
 	r.each(func() {
 		o := r.order()
-		if !r.OK() {
+		if !r.OK() || !r.require(o.arrival > latest && o.arrival <= r.lastArrival && o.isSane(r.x.now) && o.belongsIn(a), "an order") {
 			return
 		}
-		inTurn := o.arrival > latest && o.arrival <= r.lastArrival && r.x.live < maxLiveOrders
-		if r.require(inTurn && o.isSane(r.x.now) && o.belongsIn(a) && r.enrol(o), "an order") {
-			latest, r.arrivals = o.arrival, append(r.arrivals, o.arrival)
-			r.x.arrivals = max(r.x.arrivals, o.arrival)
-			r.place(o, a)
+		// Whether an order belongs in an auction depends on those before it.
+		if latest, read = o.arrival, append(read, o); a != nil || len(read) == atOnce {
+			r.admit(read, a)
+			read = read[:0]
 		}
 	})
+	r.admit(read, a)
+}
+
+func (r *imageReader) admit(orders []*order, a *auction) {
+	r.x.warmToLoad(orders)
+	for _, o := range orders {
+		if r.OK() && r.require(r.x.live < maxLiveOrders && r.enrol(o), "an order") {
+			r.arrivals, r.x.arrivals = append(r.arrivals, o.arrival), max(r.x.arrivals, o.arrival)
+			r.place(o, a)
+		}
+	}
 }
 
 func (r *imageReader) order() *order {

@@ -48,12 +48,15 @@ func (l *Ladder[K, V]) TopKey(ifEmpty K) K {
 	return l.top.key
 }
 
-// LowestKey returns the lowest key, or zero.
-func (l *Ladder[K, V]) LowestKey() K {
-	if l.top.value == nil {
-		return 0
+// Peek reads the memory at which a search for key begins, to have it cached.
+// What it returns means nothing.
+func (l *Ladder[K, V]) Peek(key K) K {
+	if h := l.hint(key); h != nil {
+		return h.key
+	} else if l.top.value != nil {
+		return l.runs[0][0].key
 	}
-	return l.runs[0][0].key
+	return 0
 }
 
 // Get returns the value at key, or nil.

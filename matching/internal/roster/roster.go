@@ -54,6 +54,15 @@ func (r *Roster[T]) Find(h Hash, is func(*T) bool) *T {
 	return nil
 }
 
+// Peek reads the memory at which a search for h begins, to have it cached.
+// What it returns means nothing.
+func (r *Roster[T]) Peek(h Hash) Hash {
+	if r.count == 0 {
+		return 0
+	}
+	return r.slots[r.wrap(h)].hash
+}
+
 // Add enters a member. Where memory is to spare it keeps the table sparser,
 // since each collision is a mispredicted branch.
 func (r *Roster[T]) Add(h Hash, member *T, memoryToSpare bool) {
