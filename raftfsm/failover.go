@@ -67,12 +67,29 @@ func (n *Node) standIfBest() bool {
 			return false
 		}
 	}
-	if r := n.raft.Load(); n.reign.Load() != reign || r.CurrentTerm() != own.Term || r.State() != raft.Follower {
+	if n.reign.Load() != reign || n.raft.Load().CurrentTerm() != own.Term || n.role() != protocol.RoleFollower {
 		return false
+	}
+	if n.beatenBy() != "" {
+		// Only a later term ends the old candidacy. With no log, this request gets no vote.
+		n.transport.inject(&raft.RequestVoteRequest{RPCHeader: n.rpcHeader(), Term: own.Term + 1, LeadershipTransfer: true}, nil)
 	}
 	n.log.Info("standing for election, since a majority has no leader", "last_leader", reign.leader)
 	n.transport.inject(&raft.TimeoutNowRequest{RPCHeader: n.rpcHeader()}, nil)
 	return true
+}
+
+// beatenBy returns the leader of a node that Raft still counts as a candidate.
+//
+// One that stood at a TimeoutNow and lost takes the winner's appends without
+// becoming a follower. If the winner goes just then, the node cannot stand again
+// until its timeout. Worse, only a follower ever forgets its leader, so Raft
+// would refuse every other candidate for good.
+func (n *Node) beatenBy() (leader raft.ServerAddress) {
+	if r := n.raft.Load(); r != nil && r.State() == raft.Candidate {
+		leader, _ = r.LeaderWithID()
+	}
+	return leader
 }
 
 // outranks orders voters alike on every node, so that only one of them stands.

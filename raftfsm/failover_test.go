@@ -248,3 +248,25 @@ func TestACandidateThatLostToALeaderNowSilentVotesForAnother(t *testing.T) {
 		c.Await("the other leads", func() bool { return c.Leading() == ahead })
 	})
 }
+
+func TestACandidateThatLostToALeaderNowDeadDoesNotDelayTheNext(t *testing.T) {
+	for which := range 2 { // one of the two is the node that should stand
+		onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
+			leader := c.Leader()
+			loser := c.Others(leader)[which]
+			c.Settle()
+			c.Isolate(loser, sim.Link{Refuse: true})
+			c.Await("it stands", func() bool { return loser.Node().Status().Role == protocol.RoleCandidate })
+			loser.Node().LoseTo(leader.Node())
+			c.Net.Heal()
+			time.Sleep(300 * time.Millisecond)
+			if role := loser.Node().Status().Role; role != protocol.RoleFollower {
+				t.Errorf("it has a leader, and says that it is a %s", role)
+			}
+			leader.Kill()
+			if took := untilAcknowledged(t, c, loser); took > 100*time.Millisecond {
+				t.Fatalf("it took %v of virtual time", took)
+			}
+		})
+	}
+}

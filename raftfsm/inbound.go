@@ -19,10 +19,11 @@ func (t *transport) receive() {
 				trimAppend(request, t.n.fsm.position().index)
 			case *raft.RequestVoteRequest:
 				t.vouchFor(&request.RPCHeader, request.LastLogTerm, request.LastLogIndex)
-				request.LeadershipTransfer = request.LeadershipTransfer || t.staleLeader() != ""
+				// Raft hears no candidate but its leader, or one that the leader has handed over to.
+				request.LeadershipTransfer = request.LeadershipTransfer || t.n.beatenBy() != ""
 			case *raft.RequestPreVoteRequest:
 				t.vouchFor(&request.RPCHeader, request.LastLogTerm, request.LastLogIndex)
-				if leader := t.staleLeader(); leader != "" {
+				if leader := t.n.beatenBy(); leader != "" {
 					request.Addr = []byte(leader) // a pre-vote is not recorded
 				}
 			case *raft.InstallSnapshotRequest:
@@ -79,19 +80,6 @@ func (t *transport) vouchFor(candidate *raft.RPCHeader, lastTerm, lastIndex uint
 	if voters := t.n.members().voters(); len(voters) > 0 && (lastTerm > term || lastTerm == term && lastIndex > index) {
 		candidate.ID = []byte(voters[0].ID)
 	}
-}
-
-// staleLeader returns the leader that Raft remembers though it is a candidate.
-//
-// A candidate that stood at a TimeoutNow and lost takes the winner's appends
-// without becoming a follower, and only a follower ever forgets its leader. If
-// that one falls silent just then, Raft refuses every other candidate for good,
-// unless it is the leader itself or says that the leader handed over.
-func (t *transport) staleLeader() (leader raft.ServerAddress) {
-	if r := t.n.raft.Load(); r != nil && r.State() == raft.Candidate {
-		leader, _ = r.LeaderWithID()
-	}
-	return leader
 }
 
 // receiveSnapshot installs a snapshot, unless it holds nothing new, as one that

@@ -41,7 +41,9 @@ func (n *Node) role() string {
 		case raft.Leader:
 			return protocol.RoleLeader
 		case raft.Candidate:
-			return protocol.RoleCandidate
+			if n.beatenBy() == "" {
+				return protocol.RoleCandidate
+			}
 		}
 	}
 	return protocol.RoleFollower
