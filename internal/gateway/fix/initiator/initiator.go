@@ -1,5 +1,5 @@
 // Package initiator is a firm's end of a FIX session, for drills and tests. It
-// is an unchanged quickfixgo initiator that validates all it receives against
+// is an ordinary quickfixgo initiator that validates all it receives against
 // the published dictionary.
 package initiator
 
@@ -58,7 +58,7 @@ func Start(config Config) (*Session, error) {
 	if s.id, err = settings.AddSession(config.settings(dictionary.Name())); err != nil {
 		return nil, err
 	}
-	if s.engine, err = quickfix.NewInitiator(callbacks{s}, quickfix.NewMemoryStoreFactory(), settings, callbacks{s}); err != nil {
+	if s.engine, err = quickfix.NewInitiator(callbacks{s}, lockedStores{}, settings, callbacks{s}); err != nil {
 		return nil, err
 	}
 	return s, s.engine.Start()
