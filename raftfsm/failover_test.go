@@ -270,3 +270,17 @@ func TestACandidateThatLostToALeaderNowDeadDoesNotDelayTheNext(t *testing.T) {
 		})
 	}
 }
+
+func TestATransferWaitsForAnHeirThatIsBrieflySilent(t *testing.T) {
+	onMarket(t, sim.Options{}, func(t *testing.T, c *sim.Cluster) {
+		leader := c.Leader()
+		heir := c.Others(leader)[0]
+		c.Settle()
+		c.Isolate(heir, sim.Link{Cut: true})
+		time.AfterFunc(600*time.Millisecond, c.Net.Heal)
+		testaid.Check(t, leader.Node().TransferLeadership(t.Context(), heir.ID))
+		if c.Leader() != heir {
+			t.Errorf("%s leads", c.Leader().ID)
+		}
+	})
+}

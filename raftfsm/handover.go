@@ -59,11 +59,11 @@ func (n *Node) chooseHeir(ctx context.Context, id string) (string, error) {
 		}
 		choice = roster{m}
 	}
-	heir, reports := "", n.canvass(ctx, choice)
-	for other, r := range reports {
-		if r.Ready && (heir == "" || outranks(other, r, heir, reports[heir])) {
-			heir = other
-		}
+	heir := n.fittest(ctx, choice)
+	if heir == "" && id != "" { // the one that an operator names may just be busy, or have just joined
+		waiting, cancel := context.WithTimeout(ctx, n.cfg.Timeout)
+		defer cancel()
+		until(waiting, n.cfg.pause(), func() bool { heir = n.fittest(waiting, choice); return heir != "" })
 	}
 	switch {
 	case heir != "":
@@ -72,6 +72,17 @@ func (n *Node) chooseHeir(ctx context.Context, id string) (string, error) {
 		return "", refusal(protocol.CodeConflict, "%s does not answer, or is not ready, so %s still leads", id, n.cfg.ID)
 	}
 	return "", refusal(protocol.CodeConflict, "no other voter is ready to lead, so %s still does", n.cfg.ID)
+}
+
+// fittest returns the member that is ready and furthest on, or nothing.
+func (n *Node) fittest(ctx context.Context, members roster) (id string) {
+	reports := n.canvass(ctx, members)
+	for other, r := range reports {
+		if r.Ready && (id == "" || outranks(other, r, id, reports[id])) {
+			id = other
+		}
+	}
+	return id
 }
 
 func (l *leadership) handOver(id string) error {
