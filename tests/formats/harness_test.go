@@ -136,7 +136,16 @@ func (x exchange) core(stdin string, args ...string) string {
 	return testaid.Output(x.t, stdin, "core", append(args, x.Flag(), patient)...)
 }
 
-func (x exchange) agree() protocol.Status { return testaid.Must(x.Agree(x.t.Context()))[0] }
+// agree returns where history ends. It waits for the frozen auction, whose timer would add a tick.
+func (x exchange) agree() protocol.Status {
+	cl := x.Client()
+	defer cl.Close()
+	testaid.Eventually(x.t, "no auction runs", func() bool {
+		view, err := cl.Auctions(x.t.Context())
+		return err == nil && len(view.Auctions) == 0
+	})
+	return testaid.Must(x.Agree(x.t.Context()))[0]
+}
 
 // snapshot has every member take one, which a node that is catching up may put off.
 func (x exchange) snapshot() {
